@@ -1,0 +1,52 @@
+import type { Sealing } from '../protocol/sealed-file.ts';
+import type { Delivered, PieceRequest } from './piece-request.ts';
+
+export type SignalingState = 'off' | 'connecting' | 'connected' | 'down' | 'refused';
+
+export interface SharingStats {
+  /** Checked media bytes from neighbours. */
+  readonly peerBytes: number;
+  /** Media bytes from the origin. */
+  readonly originBytes: number;
+  /** Media bytes sent to neighbours. */
+  readonly uploadedBytes: number;
+  /** Bytes from neighbours that were not media. */
+  readonly controlBytes: number;
+  /** Bytes of blocks that arrived when they were already held. */
+  readonly duplicateBytes: number;
+  /** Connected neighbours. */
+  readonly peers: number;
+  /** Neighbours dropped for sending what their seals deny. */
+  readonly droppedPeers: number;
+  /** The part of `peerBytes` that flows brought unasked. */
+  readonly pushedBytes: number;
+  readonly sharing: boolean;
+  readonly signaling: SignalingState;
+}
+
+/** Why sharing is off or reduced. Playback goes on over HTTP. */
+export interface SharingNotice {
+  readonly code: 'origin-not-allowed' | 'signaling-refused' | 'signaling-down' | 'not-sealed' | 'no-webrtc';
+  readonly message: string;
+}
+
+export interface EngineOptions {
+  readonly manifestUrl: string;
+  /** From a packaged stream's manifest. Without it, the notary seals the pieces. */
+  readonly sealing?: Sealing;
+  /** The site's own name for the stream, for when viewers' manifest URLs differ. */
+  readonly name?: string;
+  readonly sharing: boolean;
+  readonly onNotice: (notice: SharingNotice) => void;
+}
+
+/** One viewer of one stream. */
+export interface Engine {
+  /** Rejects with the origin's own error, or with the signal's reason. */
+  get(request: PieceRequest): Promise<Delivered>;
+  /** Says that the player has moved off a live track, so that neighbours stop pushing it. */
+  unfollow(track: string): void;
+  stats(): SharingStats;
+  setSharing(on: boolean): void;
+  destroy(): void;
+}

@@ -1,0 +1,38 @@
+import type { Bytes } from '../protocol/bytes.ts';
+import type { ByteRange } from '../protocol/canonical-url.ts';
+import type { Origin } from './origin.ts';
+
+/** The one question that a player asks: get this piece by this deadline. */
+export interface PieceRequest {
+  /** The same for every viewer of the track, and free of tokens and hosts. */
+  readonly track: string;
+  /** An integer that grows along the track and is the same for every viewer. */
+  readonly position: number;
+  /** How far on the next piece's position lies. 1 unless given. */
+  readonly stride?: number;
+  readonly durationMs: number;
+  readonly url: string;
+  readonly range?: ByteRange;
+  /** How long playback can go on without this piece, read afresh each time. At 0 the piece waits for no peer. */
+  readonly timeLeftMs: () => number;
+  /** 0, the default, for audio, base layers and whole renditions; higher for layers that playback can do without. */
+  readonly priority?: number;
+  /** Live streams only: the longest that this piece can have existed. An older seal is for a namesake. */
+  readonly maxAgeMs?: number;
+  /** The player's own way to the origin, with its hooks and credentials. */
+  readonly origin?: Origin;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (loadedBytes: number, totalBytes: number | undefined) => void;
+}
+
+export interface Delivered {
+  /** The caller's own copy, which it may detach. A packaged piece comes without its seal box. */
+  readonly bytes: Bytes;
+  readonly peerBytes: number;
+  readonly originBytes: number;
+  /**
+   * The rate that adaptation should believe. Time that the piece was held back does not lower it, and a piece that was
+   * already in the store does not raise it.
+   */
+  readonly bitsPerSecond: number;
+}

@@ -1,0 +1,36 @@
+import { utf8 } from './bytes.ts';
+import type { WireReader, WireWriter } from './wire.ts';
+
+/** Names a piece within its stream, alike for every viewer. */
+export interface PieceId {
+  /** `shortHash` of the track's name. */
+  readonly track: number;
+  readonly position: number;
+  /** Tells apart different files at one position, such as ads: `variantOf` the source digest, or 0 when packaged. */
+  readonly variant: number;
+}
+
+/** FNV-1a. It shortens names for the wire; nothing relies on it against an attacker. */
+export function shortHash(text: string): number {
+  return utf8(text).reduce((hash, byte) => Math.imul(hash ^ byte, 0x01000193) >>> 0, 0x811c9dc5);
+}
+
+export function variantOf(sourceDigest: Uint8Array): number {
+  return new DataView(sourceDigest.buffer, sourceDigest.byteOffset).getUint32(0);
+}
+
+export function packagedPieceId(trackName: string, position: number): PieceId {
+  return { track: shortHash(trackName), position, variant: 0 };
+}
+
+export function pieceKey({ track, position, variant }: PieceId): string {
+  return `${track}/${position}/${variant}`;
+}
+
+export function writePieceId(writer: WireWriter, { track, position, variant }: PieceId): WireWriter {
+  return writer.u32(track).varint(position).varint(variant);
+}
+
+export function readPieceId(reader: WireReader): PieceId {
+  return { track: reader.u32(), position: reader.varint(), variant: reader.varint(0xffffffff) };
+}

@@ -1,0 +1,80 @@
+import type { ByteRange, UrlRules } from './canonical-url.ts';
+
+export const SIGNALING_VERSION = 1;
+
+/** As `RTCIceServer`. */
+export interface IceServer {
+  readonly urls: string | string[];
+  readonly username?: string;
+  readonly credential?: string;
+}
+
+export interface JoinMessage {
+  readonly type: 'join';
+  readonly version: number;
+  /** Random, 16 to 64 characters. The viewer's id is a hash of it, so the id outlives a reconnection. */
+  readonly secret: string;
+  /** The manifest's URL, whose origin the server must allow. It may hold a token. */
+  readonly url: string;
+  /** A packaged stream's `Sealing.stream`, which then names the room. */
+  readonly sealed?: string;
+  /** The site's own name for a notarized stream, for when viewers' manifest URLs differ. */
+  readonly name?: string;
+}
+
+export interface NotarizeMessage {
+  readonly type: 'notarize';
+  /** Echoed in the answer. */
+  readonly ref: number;
+  readonly url: string;
+  readonly range?: ByteRange;
+  readonly track: number;
+  readonly position: number;
+  /** On the server's clock. A fetch made before this is of an older file with the same name. */
+  readonly notBeforeMs?: number;
+}
+
+export type ViewerMessage =
+  | JoinMessage
+  | NotarizeMessage
+  /** `data` is opaque to the server. */
+  | { readonly type: 'relay'; readonly to: string; readonly data: unknown }
+  /** Asks for fresh suggestions. */
+  | { readonly type: 'suggest' };
+
+export interface Suggestions {
+  /** Other viewers in the room, best first. */
+  readonly peers: readonly string[];
+  /** The room's size, this viewer included. */
+  readonly audience: number;
+}
+
+export interface WelcomeMessage extends Suggestions {
+  readonly type: 'welcome';
+  readonly id: string;
+  /** The name under which this room's seals are signed. It reveals no URL. */
+  readonly stream: string;
+  /** Unix time. */
+  readonly nowMs: number;
+  readonly iceServers: readonly IceServer[];
+  /** Absent in a packaged stream's room. */
+  readonly notary?: { readonly keys: readonly string[]; readonly rules: UrlRules };
+}
+
+/** Why a server turns a viewer away. Only after `over-limit` is another try of use. */
+export type RefusalCode = 'origin-not-allowed' | 'unsupported-version' | 'bad-message' | 'over-limit';
+
+/** Why the notary gives no seal. */
+export type NotaryFailureCode = 'origin-not-allowed' | 'over-limit' | 'not-shareable' | 'fetch-failed';
+
+export type ServerMessage =
+  | WelcomeMessage
+  | ({ readonly type: 'suggestions' } & Suggestions)
+  | { readonly type: 'relay'; readonly from: string; readonly data: unknown }
+  /** A relay's addressee is not in the room. */
+  | { readonly type: 'gone'; readonly id: string }
+  /** `seal` is in base64url. */
+  | { readonly type: 'notarized'; readonly ref: number; readonly seal: string }
+  | { readonly type: 'not-notarized'; readonly ref: number; readonly code: NotaryFailureCode; readonly message: string }
+  /** The server closes the socket after this. */
+  | { readonly type: 'refused'; readonly code: RefusalCode; readonly message: string };
