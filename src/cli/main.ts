@@ -1,0 +1,13 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import metadata from '../../package.json' with { type: 'json' };
+
+const program = new Command('layercast').description(metadata.description).version(metadata.version);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  // Commands throw errors written for the user, so the message stands alone.
+  console.error(process.env.LAYERCAST_DEBUG || !(error instanceof Error) ? error : `error: ${error.message}`);
+  process.exitCode = 1;
+}
