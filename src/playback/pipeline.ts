@@ -1,0 +1,28 @@
+import type { Engine, EngineOptions } from '../delivery/engine-api.ts';
+import type { PipelineName, Quality } from './player-api.ts';
+import type { PlayerError } from './player-error.ts';
+
+export interface FetchedManifest {
+  /** After redirects: what relative URLs in it are resolved against. */
+  readonly url: string;
+  readonly text: string;
+}
+
+/** What the player lends to a pipeline. */
+export interface PipelineHost {
+  readonly video: HTMLVideoElement;
+  readonly manifest: FetchedManifest;
+  readonly liveDelaySeconds: number | undefined;
+  /** Replaces any engine opened before. The player reports its figures, and destroys it. */
+  openEngine(stream: Pick<EngineOptions, 'manifestUrl' | 'sealing'>): Engine;
+  onQuality(quality: Quality): void;
+  /** The pipeline has given up. After `decode` or `unsupported`, another one may take over at `video.currentTime`. */
+  onError(error: PlayerError): void;
+}
+
+/** One way of getting a stream into a video element. */
+export interface Pipeline {
+  readonly name: PipelineName;
+  liveDistanceSeconds(): number | undefined;
+  destroy(): void;
+}
