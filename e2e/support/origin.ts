@@ -1,0 +1,153 @@
+import { readFile } from 'node:fs/promises';
+import { createServer, type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from 'node:http';
+import { extname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { listen, type Listening } from './listen.ts';
+
+const CHUNK_BYTES = 16 * 1024;
+const CORS = {
+  'access-control-allow-origin': '*',
+  'access-control-allow-headers': '*',
+  'access-control-expose-headers': '*',
+  'access-control-max-age': '600',
+};
+const CONTENT_TYPES: Record<string, string> = {
+  '.html': 'text/html; charset=utf-8',
+  '.js': 'text/javascript',
+  '.m3u8': 'application/vnd.apple.mpegurl',
+  '.m4s': 'video/mp4',
+  '.mp4': 'video/mp4',
+  '.mpd': 'application/dash+xml',
+  '.ts': 'video/mp2t',
+  '.vtt': 'text/vtt',
+  '.webm': 'video/webm',
+};
+
+export interface LoggedRequest {
+  readonly path: string;
+  /** With its `?`, or empty. */
+  readonly query: string;
+  readonly headers: IncomingHttpHeaders;
+  /** Unix time. */
+  readonly atMs: number;
+  /** 0 until the answer starts. */
+  status: number;
+  /** Body bytes written so far. */
+  bytes: number;
+}
+
+/** A pattern is tried on the path with its query. */
+export type RequestFilter = RegExp | ((request: LoggedRequest) => boolean);
+
+export interface Fault {
+  /** Every request, unless given. */
+  readonly match?: RequestFilter;
+  /** How many requests it hits. No limit, unless given. */
+  readonly times?: number;
+  readonly status?: number;
+  readonly headers?: Record<string, string>;
+  /** Served in place of the file. */
+  readonly body?: string | Uint8Array;
+  readonly ignoreRange?: boolean;
+  readonly omitCors?: boolean;
+  readonly delayMs?: number;
+  /** For each response by itself. */
+  readonly bitsPerSecond?: number;
+  /** Breaks the connection after this much of the body. */
+  readonly cutAfterBytes?: number;
+}
+
+export interface TestOrigin extends Listening {
+  /** All but CORS preflights, in order of arrival. */
+  readonly requests: LoggedRequest[];
+  bytes(filter?: RequestFilter): number;
+  /** Faults that match the same request add up. Returns the function that lifts this one. */
+  inject(fault: Fault): () => void;
+}
+
+/** Serves a folder as a CDN would. It shares no code with the product, whose savings it counts. */
+export async function startOrigin(folder: string, host?: string): Promise<TestOrigin> {
+  const requests: LoggedRequest[] = [];
+  const hitsLeft = new Map<Fault, number>();
+
+  function takeFaults(request: LoggedRequest): Fault {
+    const hits = [...hitsLeft].filter(([fault, left]) => left > 0 && matches(request, fault.match));
+    for (const [fault, left] of hits) hitsLeft.set(fault, left - 1);
+    return Object.assign({}, ...hits.map(([fault]) => fault));
+  }
+
+  const server = createServer((incoming: IncomingMessage, response: ServerResponse) => {
+    if (incoming.method === 'OPTIONS') return void response.writeHead(204, CORS).end();
+    const { pathname: path, search: query } = new URL(`http://origin${incoming.url}`);
+    const request = { path, query, headers: incoming.headers, atMs: Date.now(), status: 0, bytes: 0 };
+    requests.push(request);
+    answer(folder, request, takeFaults(request), response).catch(() => response.destroy());
+  });
+
+  return {
+    ...(await listen(server, host)),
+    requests,
+    bytes: (filter) => requests.reduce((sum, request) => sum + (matches(request, filter) ? request.bytes : 0), 0),
+    inject(fault) {
+      hitsLeft.set(fault, fault.times ?? Infinity);
+      return () => void hitsLeft.delete(fault);
+    },
+  };
+}
+
+function matches(request: LoggedRequest, filter: RequestFilter = () => true): boolean {
+  return filter instanceof RegExp ? filter.test(request.path + request.query) : filter(request);
+}
+
+async function answer(folder: string, request: LoggedRequest, fault: Fault, response: ServerResponse): Promise<void> {
+  if (fault.delayMs) await sleep(fault.delayMs, undefined, { ref: false });
+  const { status, body, headers } = fault.status
+    ? { status: fault.status, body: Buffer.from(fault.body ?? '') }
+    : selectRange(await content(folder, request, fault), fault.ignoreRange ? undefined : request.headers.range);
+  request.status = status;
+  response.writeHead(status, {
+    ...(!fault.omitCors && CORS),
+    'cache-control': 'no-store',
+    'content-type': CONTENT_TYPES[extname(request.path)] ?? 'application/octet-stream',
+    'content-length': body.length,
+    ...headers,
+    ...fault.headers,
+  });
+
+  const sent = body.subarray(0, fault.cutAfterBytes);
+  const startMs = performance.now();
+  while (request.bytes < sent.length) {
+    const chunk = sent.subarray(request.bytes, request.bytes + CHUNK_BYTES);
+    if (fault.bitsPerSecond) {
+      const dueMs = startMs + ((request.bytes + chunk.length) * 8000) / fault.bitsPerSecond;
+      await sleep(Math.max(0, dueMs - performance.now()), undefined, { ref: false });
+    }
+    if (response.destroyed) return;
+    request.bytes += chunk.length;
+    await new Promise((resolve) => response.write(chunk, resolve));
+  }
+  if (sent.length < body.length) response.destroy();
+  else response.end();
+}
+
+async function content(folder: string, { path }: LoggedRequest, { body }: Fault): Promise<Buffer | undefined> {
+  if (body !== undefined) return Buffer.from(body);
+  return readFile(join(folder, join('/', decodeURIComponent(path)))).catch(() => undefined);
+}
+
+interface Answer {
+  readonly status: number;
+  readonly body: Buffer;
+  readonly headers?: Record<string, string>;
+}
+
+function selectRange(file: Buffer | undefined, range = ''): Answer {
+  if (!file) return { status: 404, body: Buffer.alloc(0) };
+  const [, first, last] = /^bytes=(\d*)-(\d*)$/.exec(range) ?? [];
+  if (!first && !last) return { status: 200, body: file };
+  const start = first ? Number(first) : Math.max(0, file.length - Number(last));
+  const body = file.subarray(start, first && last ? Number(last) + 1 : undefined);
+  return body.length === 0
+    ? { status: 416, body, headers: { 'content-range': `bytes */${file.length}` } }
+    : { status: 206, body, headers: { 'content-range': `bytes ${start}-${start + body.length - 1}/${file.length}` } };
+}

@@ -1,0 +1,9 @@
+import { recordBuild } from './ensure-built.js';
+import { run } from './project.js';
+
+// Under any other NODE_ENV, Vite would ship React's development build.
+process.env.NODE_ENV = 'production';
+
+recordBuild(() => {
+  run('vite build');
+});

@@ -1,0 +1,25 @@
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fingerprint, ROOT, run } from './project.js';
+
+const INPUTS = ['src', 'signaling', 'public', 'index.html', 'vite.config.ts', 'package.json', 'package-lock.json'];
+const STAMP = join(ROOT, 'dist/.fingerprint');
+
+/**
+ * Runs `build` on an empty dist/, and records what it was built from.
+ * @param {() => void} build
+ * @returns {void}
+ */
+export function recordBuild(build) {
+  const inputs = fingerprint(INPUTS);
+  rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
+  build();
+  writeFileSync(STAMP, inputs);
+}
+
+/** @returns {void} */
+export function ensureBuilt() {
+  if (existsSync(STAMP) && readFileSync(STAMP, 'utf8') === fingerprint(INPUTS)) return;
+  console.error('Building…');
+  run('npm run --silent build');
+}

@@ -1,0 +1,50 @@
+import { statSync } from 'node:fs';
+import { delimiter, join, resolve } from 'node:path';
+
+/** What the tests run. Each is found by its setting, or else under one of its names on PATH. */
+export const PROGRAMS = {
+  chromium: {
+    setting: 'CHROMIUM_PATH',
+    names: ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'],
+    aptPackage: 'chromium',
+  },
+  firefox: { setting: 'FIREFOX_PATH', names: ['firefox-esr', 'firefox'], aptPackage: 'firefox-esr' },
+  ffmpeg: { setting: undefined, names: ['ffmpeg'], aptPackage: 'ffmpeg' },
+};
+
+/** @typedef {keyof typeof PROGRAMS} Program */
+
+/**
+ * @param {Program} program
+ * @returns {string | undefined}
+ */
+export function findProgram(program) {
+  const { setting, names } = PROGRAMS[program];
+  const chosen = setting && process.env[setting];
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  const paths = chosen ? [resolve(chosen)] : names.flatMap((name) => folders.map((folder) => join(folder, name)));
+  return paths
+    .flatMap((path) => [path, `${path}.exe`])
+    .find((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
+}
+
+/**
+ * @param {Program} program
+ * @returns {string}
+ */
+export function describeMissing(program) {
+  const { setting, aptPackage } = PROGRAMS[program];
+  if (setting && process.env[setting]) return `${setting} is ${process.env[setting]}, but there is no such program.`;
+  const alternative = setting ? `, or set ${setting} to its path` : '';
+  return `${program} is not on PATH. Install it (Debian: sudo apt-get install ${aptPackage})${alternative}.`;
+}
+
+/**
+ * @param {Program} program
+ * @returns {string}
+ */
+export function requireProgram(program) {
+  const path = findProgram(program);
+  if (!path) throw new Error(describeMissing(program));
+  return path;
+}
