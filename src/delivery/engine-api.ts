@@ -1,7 +1,6 @@
+import type { SignalingState } from '../mesh/signaling-client.ts';
 import type { Sealing } from '../protocol/sealed-file.ts';
 import type { Delivered, PieceRequest } from './piece-request.ts';
-
-export type SignalingState = 'off' | 'connecting' | 'connected' | 'down' | 'refused';
 
 export interface SharingStats {
   /** Checked media bytes from neighbours. */

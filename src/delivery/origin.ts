@@ -12,7 +12,7 @@ export interface OriginRequest {
   readonly onChunk: (chunk: Bytes, offset: number) => void;
 }
 
-/** One HTTP request, with no retry. Its rejection reaches the player unchanged. */
+/** One HTTP request, with no retry. Its rejection reaches the player unchanged, and should have the HTTP `status`. */
 export type Origin = (request: OriginRequest) => Promise<void>;
 
 /** How the default `Origin` fails. */

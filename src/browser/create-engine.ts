@@ -1,0 +1,33 @@
+import type { Engine, EngineOptions } from '../delivery/engine-api.ts';
+import { type Ports, SwarmEngine } from '../delivery/engine.ts';
+import { browserClock } from './clock.ts';
+import { fetchOrigin } from './fetch-origin.ts';
+import { PeerLink } from './peer-link.ts';
+import { createWebCryptoChecker } from './web-crypto-checker.ts';
+import { openWebSocket } from './web-socket.ts';
+
+export interface BrowserEngineOptions extends EngineOptions {
+  /** The signaling server's address. Without one, everything comes over HTTP. */
+  readonly signaling?: string;
+}
+
+function obstacle(): string | undefined {
+  if (typeof RTCPeerConnection !== 'function') return 'This browser has no WebRTC, so the video comes over HTTP alone.';
+  if (!crypto.subtle) return 'Sharing needs a page served over HTTPS or from localhost.';
+  return undefined;
+}
+
+/** The engine on the browser's own ports. */
+export function createEngine({ signaling, ...options }: BrowserEngineOptions): Engine {
+  const ports: Ports = {
+    clock: browserClock,
+    random: () => (crypto.getRandomValues(new Uint32Array(1))[0] ?? 0) / 2 ** 32,
+    checker: createWebCryptoChecker(),
+    origin: fetchOrigin,
+    openSocket: (events) => openWebSocket(signaling ?? '', events),
+    openLink: (initiator, iceServers, events) => new PeerLink(initiator, iceServers, events),
+  };
+  const message = signaling ? obstacle() : undefined;
+  if (message) queueMicrotask(() => options.onNotice({ code: 'no-webrtc', message }));
+  return new SwarmEngine(ports, options, Boolean(signaling) && !message);
+}

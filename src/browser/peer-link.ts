@@ -1,0 +1,101 @@
+import type SimplePeer from 'simple-peer';
+import { type Link, LINK_LOW_WATER_BYTES, type LinkEvents } from '../mesh/ports.ts';
+import type { Bytes } from '../protocol/bytes.ts';
+import { decodePeerMessage, encodePeerMessage } from '../protocol/peer-codec.ts';
+import type { PeerMessage } from '../protocol/peer-messages.ts';
+import type { IceServer } from '../protocol/signaling-messages.ts';
+
+const MAX_EARLY_SIGNALS = 64;
+/** A neighbour that lets this much pile up is not reading. Browsers close the channel at 16 MiB. */
+const MAX_BUFFERED_BYTES = 4 * 1024 * 1024;
+
+/** simple-peer offers back-pressure only through its Node stream, which cannot keep messages apart in order of need. */
+function channelOf(peer: SimplePeer.Instance): RTCDataChannel {
+  return Reflect.get(peer, '_channel') as RTCDataChannel;
+}
+
+/** A WebRTC data channel. simple-peer is loaded with the first link, so a lone viewer never pays for it. */
+export class PeerLink implements Link {
+  private peer: SimplePeer.Instance | undefined;
+  private channel: RTCDataChannel | undefined;
+  private readonly earlySignals: unknown[] = [];
+  private closed = false;
+
+  constructor(
+    initiator: boolean,
+    iceServers: readonly IceServer[],
+    private readonly events: LinkEvents,
+  ) {
+    import('simple-peer/simplepeer.min.js')
+      .then(({ default: Peer }) => {
+        // Giving `iceServers`, even none, replaces simple-peer's public STUN servers.
+        if (!this.closed) this.adopt(new Peer({ initiator, config: { iceServers: [...iceServers] } }));
+      })
+      .catch(() => this.fail());
+  }
+
+  signal(data: unknown): void {
+    if (this.peer) this.guard(() => this.peer?.signal(data as SimplePeer.SignalData));
+    else if (this.earlySignals.length < MAX_EARLY_SIGNALS) this.earlySignals.push(data);
+  }
+
+  send(message: PeerMessage): void {
+    if (this.channel?.readyState !== 'open') return;
+    if (this.channel.bufferedAmount > MAX_BUFFERED_BYTES) return this.fail();
+    this.guard(() => this.channel?.send(encodePeerMessage(message)));
+  }
+
+  bufferedBytes(): number {
+    return this.channel?.readyState === 'open' ? this.channel.bufferedAmount : Infinity;
+  }
+
+  close(): void {
+    this.closed = true;
+    this.peer?.destroy();
+  }
+
+  private adopt(peer: SimplePeer.Instance): void {
+    this.peer = peer;
+    peer.on('signal', (data) => this.closed || this.events.signal(data));
+    peer.on('connect', () => this.open(peer));
+    peer.on('data', (data: unknown) => this.receive(peer, data));
+    peer.on('error', () => this.fail());
+    peer.on('close', () => this.fail());
+    for (const data of this.earlySignals.splice(0)) this.signal(data);
+  }
+
+  private open(peer: SimplePeer.Instance): void {
+    if (this.channel || this.closed) return;
+    this.channel = channelOf(peer);
+    this.channel.bufferedAmountLowThreshold = LINK_LOW_WATER_BYTES;
+    this.channel.addEventListener('bufferedamountlow', () => this.closed || this.events.drain());
+    this.events.open();
+  }
+
+  private receive(peer: SimplePeer.Instance, data: unknown): void {
+    // The other end's first message can come before this end's `connect`, which waits for connection statistics.
+    this.open(peer);
+    if (this.closed || !(data instanceof Uint8Array)) return;
+    const bytes: Bytes = new Uint8Array(data.buffer as ArrayBuffer, data.byteOffset, data.length);
+    const message = this.guard(() => decodePeerMessage(bytes));
+    if (message) this.events.message(message, bytes.length);
+  }
+
+  private guard<T>(act: () => T): T | undefined {
+    try {
+      return act();
+    } catch {
+      this.fail();
+      return undefined;
+    }
+  }
+
+  /** Reported later, so that the mesh is never re-entered from within its own `send`. */
+  private fail(): void {
+    queueMicrotask(() => {
+      if (this.closed) return;
+      this.close();
+      this.events.close();
+    });
+  }
+}

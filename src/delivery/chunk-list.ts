@@ -1,0 +1,24 @@
+import { type Bytes, concatBytes } from '../protocol/bytes.ts';
+
+/** A body that is still arriving, readable at any place without being joined first. */
+export class ChunkList {
+  length = 0;
+  private readonly chunks: Bytes[] = [];
+
+  push(chunk: Bytes): void {
+    this.chunks.push(chunk);
+    this.length += chunk.length;
+  }
+
+  /** A copy. */
+  slice(start: number, end: number = this.length): Bytes {
+    const parts: Bytes[] = [];
+    let offset = 0;
+    for (const chunk of this.chunks) {
+      if (offset >= end) break;
+      if (offset + chunk.length > start) parts.push(chunk.subarray(Math.max(0, start - offset), end - offset));
+      offset += chunk.length;
+    }
+    return concatBytes(parts);
+  }
+}

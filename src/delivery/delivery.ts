@@ -1,0 +1,241 @@
+import type { Place } from '../mesh/followed-tracks.ts';
+import type { Piece } from '../mesh/piece.ts';
+import type { Clock } from '../mesh/ports.ts';
+import { blockIndices, type BlockSet } from '../protocol/block-set.ts';
+import { type Bytes, concatBytes } from '../protocol/bytes.ts';
+import { shortHash } from '../protocol/piece-id.ts';
+import { SEAL_BOX_HEADER_BYTES } from '../protocol/sealed-file.ts';
+import type { Name, Naming } from './naming.ts';
+import { clip, OriginCopy } from './origin-copy.ts';
+import type { OriginLink } from './origin-link.ts';
+import { fetchBlocks } from './origin-ranges.ts';
+import { deadlineAtMs, type Situation, slackMs, turnAtMs } from './patience.ts';
+import type { Delivered, PieceRequest } from './piece-request.ts';
+import { survey } from './supply.ts';
+import type { Swarm } from './swarm.ts';
+
+/** The time left can jump, as on a seek, so it is read at least this often. */
+const REVIEW_MS = 250;
+const LIVE_KEEP_MS = 90_000;
+/** Pieces from neighbours vouch for at most this many times the bit rate being played: one step up a ladder. */
+const PEER_RATE_HEADROOM = 2.5;
+
+export interface DeliveryContext {
+  readonly clock: Clock;
+  readonly swarm: Swarm;
+  readonly naming: Naming;
+  readonly originLink: OriginLink;
+  readonly packaged: boolean;
+  /** How late timers have been firing, as in a background tab. */
+  timerLagMs: number;
+}
+
+/** Gets one piece by its deadline: from the store, from neighbours, or from the origin. */
+export class Delivery {
+  readonly result: Promise<Delivered>;
+  private resolve!: (delivered: Delivered) => void;
+  private reject!: (reason: unknown) => void;
+  private readonly aborter = new AbortController();
+  private readonly place: Place;
+  private readonly askedAtMs: number;
+  private readonly firstSlackMs: number;
+  private named: { piece: Piece; name: Name } | 'pending' | 'unshared' = 'pending';
+  private copy: OriginCopy | undefined;
+  private asFetcher = false;
+  private settled = false;
+  private reportedBytes = 0;
+  private cancelTimer: (() => void) | undefined;
+
+  constructor(
+    private readonly context: DeliveryContext,
+    private readonly request: PieceRequest,
+  ) {
+    const { position, durationMs, stride = 1, priority = 0 } = request;
+    const live = request.maxAgeMs !== undefined;
+    this.place = { track: shortHash(request.track), position, stride, durationMs, priority, live };
+    context.swarm.mesh.followed.follow(this.place);
+    this.askedAtMs = context.clock.nowMs();
+    this.firstSlackMs = this.slackMs();
+    this.result = new Promise((resolve, reject) => ([this.resolve, this.reject] = [resolve, reject]));
+    void context.naming
+      .name(request)
+      .catch(() => undefined)
+      .then((name) => this.attach(name));
+    if (!context.naming.ready) this.review();
+  }
+
+  fail(reason: unknown): void {
+    if (this.settled) return;
+    this.settle();
+    if (this.copy) this.copy.abandon();
+    else if (this.piece) this.context.swarm.mesh.store.claim(this.piece, 0n);
+    this.copy = undefined;
+    this.reject(reason);
+  }
+
+  /** Decides afresh whether to go on waiting. */
+  review(): void {
+    const { clock, swarm, naming } = this.context;
+    const { piece } = this;
+    if (this.settled || this.copy || (this.named === 'pending' && naming.ready)) return;
+    if (piece?.complete) return this.deliver(concatBytes(piece.blocks), piece.peerBytes);
+    if (this.named === 'unshared' || (piece && !swarm.mesh.store.has(piece))) return this.fetchWhole();
+    if (piece?.seal) this.report(heldBytes(piece), piece.seal.length);
+    const nowMs = clock.nowMs();
+    const { supply, unheld, claimers } = piece
+      ? survey(piece, swarm.mesh.neighbourhood.neighbours, nowMs)
+      : { supply: 'none' as const, unheld: 0n, claimers: [] };
+    const situation: Situation = {
+      nowMs,
+      askedAtMs: this.askedAtMs,
+      durationMs: this.request.durationMs,
+      slackMs: this.slackMs(),
+      firstSlackMs: this.firstSlackMs,
+      supply,
+      newsAtMs: piece?.newsAtMs ?? -Infinity,
+      rank: swarm.mesh.standing.rank(this.place),
+      awaitingFlow: piece !== undefined && swarm.mesh.flows.hasSenders(piece.id),
+      linksDueAtMs: swarm.linksDueAtMs,
+    };
+    const [deadline, turn] = [deadlineAtMs(situation), turnAtMs(situation)];
+    if (nowMs < Math.min(deadline, turn)) return this.reviewAt(Math.min(deadline, turn));
+    // A claim that was waited for and brought nothing is not believed again soon.
+    const broken = nowMs - Math.max(this.askedAtMs, situation.newsAtMs) > this.request.durationMs / 2;
+    if (broken) for (const claimer of claimers) claimer.shun(nowMs);
+    this.asFetcher ||= supply === 'none' && this.firstSlackMs > 0;
+    if (nowMs >= deadline) return this.fetch(piece ? piece.missing & ~piece.claimed & ~piece.checking : 0n);
+    this.fetch(unheld);
+    this.reviewAt(deadline);
+  }
+
+  private get piece(): Piece | undefined {
+    return typeof this.named === 'object' ? this.named.piece : undefined;
+  }
+
+  private attach(name: Name | undefined): void {
+    const { clock, swarm } = this.context;
+    const { store, downloads } = swarm.mesh;
+    if (this.settled && !this.copy) return;
+    const known = name && store.find(name.id);
+    if (known?.seal && !name?.fits(known.seal)) store.remove(known);
+    // Bytes that have no seal yet cannot be told from a namesake's, so they are not played a second time.
+    else if (known?.claimed && !known.complete && !known.onChange) store.remove(known);
+    if (!name || known?.onChange) this.named = 'unshared';
+    else {
+      const piece = store.open(name.id);
+      this.named = { piece, name };
+      piece.fits = name.fits;
+      piece.priority = this.place.priority;
+      piece.expiresAtMs = this.place.live ? clock.nowMs() + LIVE_KEEP_MS : Infinity;
+      if (!this.settled) piece.onChange = () => this.review();
+      if (this.copy) this.copy.share(piece, name);
+      else if (!piece.complete && this.firstSlackMs > 0) downloads.start(piece, () => this.slackMs());
+    }
+    this.review();
+  }
+
+  private slackMs(): number {
+    const { originLink, swarm, timerLagMs } = this.context;
+    const { piece, request } = this;
+    const played = swarm.mesh.followed.bitsPerSecond;
+    const origin = originLink.meter.bitsPerSecond;
+    // Every followed track may need the origin at the same moment, so the estimate covers them all.
+    const wholeMs = request.durationMs * (origin && played ? played / origin : 0.5);
+    const missingShare = piece?.seal ? blockIndices(piece.missing).length / piece.blockCount : 1;
+    return slackMs(request.timeLeftMs() - timerLagMs, wholeMs * missingShare);
+  }
+
+  private reviewAt(atMs: number): void {
+    const { clock } = this.context;
+    const dueAtMs = Math.min(atMs, clock.nowMs() + REVIEW_MS);
+    this.cancelTimer?.();
+    this.cancelTimer = clock.after(dueAtMs - clock.nowMs(), () => {
+      this.context.timerLagMs = Math.min(Math.max(clock.nowMs() - dueAtMs, 0.9 * this.context.timerLagMs), 1000);
+      this.review();
+    });
+  }
+
+  private fetch(blocks: BlockSet): void {
+    const { originLink, packaged, swarm } = this.context;
+    const { piece, request } = this;
+    const partial = piece?.seal && (piece.held || piece.claimed || piece.checking || blocks !== piece.missing);
+    if (!piece?.seal || !partial || !originLink.takesRanges) return this.fetchWhole();
+    if (!blocks) return this.reviewAt(Infinity);
+    const { store } = swarm.mesh;
+    store.claim(piece, piece.claimed | blocks);
+    fetchBlocks(store, piece, piece.seal, blocks, {
+      origin: originLink.through(request.origin),
+      url: request.url,
+      pieceOffset: (request.range?.start ?? 0) + (packaged ? SEAL_BOX_HEADER_BYTES + piece.seal.encoded.length : 0),
+      signal: this.aborter.signal,
+    }).catch((error: unknown) => {
+      if (this.settled || this.copy) return;
+      if (isRefusal(error)) return this.fail(error);
+      // The player would have asked for the whole piece, so that request decides what it gets.
+      originLink.takesRanges = false;
+      this.fetchWhole();
+    });
+  }
+
+  private fetchWhole(): void {
+    const { originLink, packaged, swarm } = this.context;
+    const { url, range, origin } = this.request;
+    const { store, flows, downloads } = swarm.mesh;
+    const copy = (this.copy = new OriginCopy(store, packaged));
+    this.cancelTimer?.();
+    if (typeof this.named === 'object') {
+      const { piece, name } = this.named;
+      downloads.stop(piece);
+      copy.share(piece, name);
+      if (flows.hasReceivers(piece.id.track)) piece.obtainSeal?.();
+    }
+    const onChunk = (chunk: Bytes, offset: number): void => {
+      copy.push(clip(chunk, offset, range));
+      this.report(copy.loadedBytes, range && range.end - range.start);
+    };
+    originLink
+      .through(origin)({ url, range, signal: this.aborter.signal, onChunk })
+      .then(() => {
+        if (this.settled) return;
+        copy.end();
+        this.deliver(copy.bytes(), 0);
+      })
+      .catch((error: unknown) => this.fail(error));
+  }
+
+  private report(loadedBytes: number, totalBytes: number | undefined): void {
+    if (loadedBytes <= this.reportedBytes || this.settled) return;
+    this.reportedBytes = loadedBytes;
+    this.request.onProgress?.(loadedBytes, totalBytes);
+  }
+
+  private deliver(bytes: Bytes, peerBytes: number): void {
+    const { followed, flows, downloads } = this.context.swarm.mesh;
+    this.settle();
+    followed.measured(this.place.track, bytes.length);
+    if (this.piece) flows.delivered(this.piece, this.asFetcher);
+    const originRate = this.context.originLink.meter.bitsPerSecond ?? 0;
+    const peerRate = Math.min(downloads.meter.bitsPerSecond ?? 0, PEER_RATE_HEADROOM * followed.bitsPerSecond);
+    const bitsPerSecond = peerBytes ? Math.max(originRate, peerRate) : originRate;
+    this.resolve({ bytes, peerBytes, originBytes: bytes.length - peerBytes, bitsPerSecond });
+  }
+
+  private settle(): void {
+    this.settled = true;
+    this.cancelTimer?.();
+    this.aborter.abort();
+    if (!this.piece) return;
+    this.piece.onChange = undefined;
+    this.context.swarm.mesh.downloads.stop(this.piece);
+  }
+}
+
+function heldBytes(piece: Piece): number {
+  return piece.blocks.reduce((sum, block) => sum + block.length, 0);
+}
+
+/** An answer that a request for the whole piece would get too, and that must not be repeated at once. */
+function isRefusal(error: unknown): boolean {
+  const { status } = Object(error) as { status?: unknown };
+  return typeof status === 'number' && status > 400 && status !== 416 && status !== 501;
+}

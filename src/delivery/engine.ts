@@ -1,0 +1,91 @@
+import type { Mesh } from '../mesh/mesh.ts';
+import type { MeshPorts } from '../mesh/ports.ts';
+import { shortHash } from '../protocol/piece-id.ts';
+import { Delivery, type DeliveryContext } from './delivery.ts';
+import type { Engine, EngineOptions, SharingStats } from './engine-api.ts';
+import { Naming } from './naming.ts';
+import { OriginLink } from './origin-link.ts';
+import type { Origin } from './origin.ts';
+import type { Delivered, PieceRequest } from './piece-request.ts';
+import { Swarm } from './swarm.ts';
+
+export interface Ports extends MeshPorts {
+  readonly origin: Origin;
+}
+
+/** The engine, on whatever ports it is given. */
+export class SwarmEngine implements Engine {
+  private readonly context: DeliveryContext;
+  private readonly deliveries = new Set<Delivery>();
+  private destroyed = false;
+
+  /** With `canShare` off, it keeps to HTTP whatever it is told. */
+  constructor(
+    ports: Ports,
+    options: EngineOptions,
+    private readonly canShare: boolean = true,
+  ) {
+    const swarm: Swarm = new Swarm(ports, options, () => {
+      naming.review();
+      for (const delivery of this.deliveries) delivery.review();
+    });
+    const naming: Naming = new Naming(ports, options, swarm);
+    const originLink = new OriginLink(ports.clock, ports.origin);
+    const packaged = options.sealing !== undefined;
+    this.context = { clock: ports.clock, swarm, naming, originLink, packaged, timerLagMs: 0 };
+    this.setSharing(options.sharing);
+  }
+
+  get mesh(): Mesh {
+    return this.context.swarm.mesh;
+  }
+
+  async get(request: PieceRequest): Promise<Delivered> {
+    const { signal } = request;
+    signal?.throwIfAborted();
+    if (this.destroyed) throw destroyedError();
+    const delivery = new Delivery(this.context, request);
+    const abort = (): void => delivery.fail(signal?.reason);
+    signal?.addEventListener('abort', abort);
+    this.deliveries.add(delivery);
+    try {
+      return await delivery.result;
+    } finally {
+      this.deliveries.delete(delivery);
+      signal?.removeEventListener('abort', abort);
+    }
+  }
+
+  unfollow(track: string): void {
+    this.mesh.followed.unfollow(shortHash(track));
+    this.mesh.flows.prune();
+  }
+
+  stats(): SharingStats {
+    const { swarm, originLink } = this.context;
+    return {
+      ...this.mesh.counts,
+      originBytes: originLink.bytes,
+      uploadedBytes: this.mesh.uploads.uploadedBytes,
+      peers: this.mesh.neighbourhood.neighbours.size,
+      sharing: swarm.sharing,
+      signaling: swarm.signaling.state,
+    };
+  }
+
+  setSharing(on: boolean): void {
+    if (on && this.canShare && !this.destroyed) this.context.swarm.start();
+    else this.context.swarm.stop();
+  }
+
+  destroy(): void {
+    this.destroyed = true;
+    for (const delivery of this.deliveries) delivery.fail(destroyedError());
+    this.setSharing(false);
+    for (const piece of this.mesh.store.all()) this.mesh.store.remove(piece);
+  }
+}
+
+function destroyedError(): Error {
+  return Object.assign(new Error('The player was destroyed.'), { name: 'AbortError' });
+}

@@ -1,0 +1,72 @@
+import type { Rank } from '../mesh/standing.ts';
+
+/** Left for the origin's first byte and for the player to append the piece. */
+const MARGIN_MS = 500;
+const ORIGIN_TIME_FACTOR = 1.5;
+/** How long a silent claim is believed, at least. It may be waiting for the origin and the notary. */
+const CLAIM_MS = 2500;
+/** How long blocks are expected from a neighbour who is itself still getting them. */
+const RELAY_MS = 800;
+const MAX_TURN_MS = 1000;
+
+/** What neighbours can do about the blocks that are missing. */
+export type Supply =
+  /** Each is held by some neighbour. */
+  | 'held'
+  /** A neighbour is taking the piece from the origin. */
+  | 'claimed'
+  /** Neighbours are still getting the piece from others. */
+  | 'spreading'
+  | 'none';
+
+export interface Situation {
+  readonly nowMs: number;
+  readonly askedAtMs: number;
+  readonly durationMs: number;
+  /** `slackMs` now, and when the piece was asked for. */
+  readonly slackMs: number;
+  readonly firstSlackMs: number;
+  readonly supply: Supply;
+  readonly newsAtMs: number;
+  readonly rank: Rank;
+  /** Whether a neighbour has agreed to push the piece. */
+  readonly awaitingFlow: boolean;
+  /** Until when links that are still being made are worth waiting for. */
+  readonly linksDueAtMs: number;
+}
+
+/** How long neighbours can be given before the origin must be asked, if playback is not to stall. */
+export function slackMs(timeLeftMs: number, originMs: number): number {
+  return timeLeftMs - MARGIN_MS - ORIGIN_TIME_FACTOR * originMs;
+}
+
+/**
+ * From 0 for the first fetcher to 1 for the last. On a logarithmic scale, each step of time lets twice as many viewers
+ * start, so the number who start before the first one's blocks reach them hardly grows with the audience.
+ */
+function lateness({ ahead, rivals }: Rank): number {
+  return Math.log2(1 + ahead) / Math.log2(1 + Math.max(rivals, 7));
+}
+
+/**
+ * When to stop waiting for neighbours and take all that is missing from the origin. Better-ranked viewers give up
+ * sooner: when upload is short they become extra fetchers, and what they fetch may still reach the others in time.
+ */
+export function deadlineAtMs({ nowMs, askedAtMs, durationMs, slackMs: slack, firstSlackMs, rank }: Situation): number {
+  const headStartMs = rank.rivals ? (1 - lateness(rank)) * Math.min(firstSlackMs / 4, durationMs / 2) : 0;
+  // However long the buffer, slow neighbours may not run it down.
+  const longestWaitMs = Math.max(2 * durationMs, firstSlackMs / 3);
+  return Math.min(nowMs + slack, askedAtMs + longestWaitMs) - Math.max(headStartMs, 0);
+}
+
+/** When this viewer's turn comes to fetch the blocks that no neighbour has. */
+export function turnAtMs(situation: Situation): number {
+  const { askedAtMs, durationMs, firstSlackMs, supply, newsAtMs, rank, awaitingFlow, linksDueAtMs } = situation;
+  if (supply === 'held') return Infinity;
+  const quietFromMs = Math.max(askedAtMs, newsAtMs);
+  const believedMs = { claimed: Math.max(CLAIM_MS, durationMs), spreading: RELAY_MS, none: 0 }[supply];
+  const roundMs = Math.min(firstSlackMs / 3, durationMs / 2, MAX_TURN_MS);
+  // A viewer at the end of a flow lets its senders go first, which keeps the fetcher at the head of the flows.
+  const turnMs = roundMs * (lateness(rank) + Number(awaitingFlow));
+  return Math.max(quietFromMs + believedMs + turnMs, linksDueAtMs);
+}

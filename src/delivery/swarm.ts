@@ -1,0 +1,102 @@
+import { Mesh } from '../mesh/mesh.ts';
+import type { MeshPorts } from '../mesh/ports.ts';
+import { SignalingClient, type SignalingEvents } from '../mesh/signaling-client.ts';
+import type { UrlRules } from '../protocol/canonical-url.ts';
+import type { EngineOptions } from './engine-api.ts';
+
+const STORE_BYTES = 96 * 1024 * 1024;
+const TIDY_MS = 1000;
+const MIN_SUGGEST_MS = 4000;
+const MAX_SUGGEST_MS = 60_000;
+/** After sharing starts, how long a piece with time to spare waits for the first links. */
+const JOINING_MS = 4000;
+
+/** This viewer's membership of its stream's swarm: the room on the server, and the mesh that grows from it. */
+export class Swarm {
+  readonly mesh: Mesh;
+  readonly signaling: SignalingClient;
+  /** How the notary names pieces. Unknown until the first welcome. */
+  rules: UrlRules | undefined;
+  private startedAtMs = -Infinity;
+  private suggestedAtMs = 0;
+  private suggestGapMs = MIN_SUGGEST_MS;
+  private cancelTidy: (() => void) | undefined;
+
+  /** `onChange` is called when there is news that a waiting piece should know. */
+  constructor(
+    private readonly ports: MeshPorts,
+    private readonly options: EngineOptions,
+    private readonly onChange: () => void,
+  ) {
+    const { manifestUrl: url, sealing, name } = options;
+    this.signaling = new SignalingClient(ports, sealing ? { url, sealed: sealing.stream } : { url, name }, {
+      message: (message) => this.receive(message),
+      down: () => {
+        const message = 'The signaling server cannot be reached, so no new peers can be found. Trying again.';
+        options.onNotice({ code: 'signaling-down', message });
+        onChange();
+      },
+    });
+    this.mesh = new Mesh(ports, STORE_BYTES, (message) => this.signaling.send(message), onChange);
+    if (sealing) this.mesh.store.trust(sealing.stream, sealing.key);
+  }
+
+  get sharing(): boolean {
+    return this.cancelTidy !== undefined;
+  }
+
+  /** Until when the first links are worth waiting for. In the past once they are made, or once none will be. */
+  get linksDueAtMs(): number {
+    const joining = this.signaling.state === 'connecting' || this.mesh.neighbourhood.connecting;
+    return joining ? this.startedAtMs + JOINING_MS : -Infinity;
+  }
+
+  start(): void {
+    if (this.sharing) return;
+    this.startedAtMs = this.ports.clock.nowMs();
+    this.signaling.start();
+    this.tidy();
+  }
+
+  stop(): void {
+    this.cancelTidy?.();
+    this.cancelTidy = undefined;
+    this.signaling.stop();
+    this.mesh.neighbourhood.closeAll();
+    this.onChange();
+  }
+
+  private receive(message: Parameters<SignalingEvents['message']>[0]): void {
+    const { neighbourhood, standing, store } = this.mesh;
+    if (message.type === 'relay') return neighbourhood.relayed(message.from, message.data);
+    if (message.type === 'gone') return neighbourhood.gone(message.id);
+    if (message.type === 'refused') {
+      const code = message.code === 'origin-not-allowed' ? message.code : 'signaling-refused';
+      this.options.onNotice({ code, message: message.message });
+    } else {
+      if (message.type === 'welcome') {
+        neighbourhood.welcomed(message);
+        this.rules = message.notary?.rules;
+        for (const key of message.notary?.keys ?? []) store.trust(message.stream, key);
+        this.suggestGapMs = MIN_SUGGEST_MS;
+      }
+      this.suggestedAtMs = this.ports.clock.nowMs();
+      standing.audience = message.audience;
+      neighbourhood.offerTo(message.peers);
+    }
+    this.onChange();
+  }
+
+  private tidy(): void {
+    const { clock } = this.ports;
+    this.cancelTidy = clock.after(TIDY_MS, () => this.tidy());
+    this.mesh.tidy();
+    // A viewer with enough links still asks now and then, to learn the room's size.
+    const { wantsMore } = this.mesh.neighbourhood;
+    if (!wantsMore) this.suggestGapMs = MIN_SUGGEST_MS;
+    if (clock.nowMs() - this.suggestedAtMs < (wantsMore ? this.suggestGapMs : MAX_SUGGEST_MS)) return;
+    this.suggestedAtMs = clock.nowMs();
+    this.suggestGapMs = Math.min(2 * this.suggestGapMs, MAX_SUGGEST_MS);
+    this.signaling.send({ type: 'suggest' });
+  }
+}

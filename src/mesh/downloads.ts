@@ -1,0 +1,186 @@
+import { blockBit, blockIndices, type BlockSet, firstBlocks } from '../protocol/block-set.ts';
+import { pickBlocks } from './block-picking.ts';
+import type { Flows } from './flows.ts';
+import type { Neighbour } from './neighbour.ts';
+import type { Piece } from './piece.ts';
+import type { MeshPorts } from './ports.ts';
+import { ThroughputMeter } from './throughput-meter.ts';
+
+const TICK_MS = 200;
+const MIN_SILENCE_MS = 600;
+const MAX_SILENCE_MS = 2000;
+
+interface Download {
+  readonly piece: Piece;
+  readonly rotation: number;
+  readonly asked: Map<Neighbour, BlockSet>;
+  readonly askedForSeal: Set<Neighbour>;
+  /** How long neighbours have left before the origin is turned to. */
+  slackMs: () => number;
+  /** When some neighbour was first seen to have blocks of it. */
+  offeredAtMs?: number;
+  metered: boolean;
+}
+
+/** Pulls the blocks that flows do not bring, from several neighbours at once. */
+export class Downloads {
+  readonly meter: ThroughputMeter;
+  private readonly active = new Map<Piece, Download>();
+  /** Silent at the last tick. A second tick must agree, as this tab may only have been too busy to hear them. */
+  private suspects = new Set<Neighbour>();
+  private scheduled = false;
+  private cancelTick: (() => void) | undefined;
+
+  constructor(
+    private readonly ports: MeshPorts,
+    private readonly neighbours: ReadonlySet<Neighbour>,
+    private readonly flows: Flows,
+  ) {
+    this.meter = new ThroughputMeter(ports.clock);
+  }
+
+  has(piece: Piece): boolean {
+    return this.active.has(piece);
+  }
+
+  start(piece: Piece, slackMs: () => number): void {
+    const rotation = this.ports.random();
+    const download = this.active.get(piece);
+    if (download) download.slackMs = slackMs;
+    else this.active.set(piece, { piece, rotation, slackMs, asked: new Map(), askedForSeal: new Set(), metered: false });
+    this.cancelTick ??= this.ports.clock.after(TICK_MS, () => this.tick());
+    this.schedule();
+  }
+
+  stop(piece: Piece): void {
+    const download = this.active.get(piece);
+    if (!download) return;
+    this.active.delete(piece);
+    for (const [neighbour, blocks] of download.asked) this.withdraw(download, neighbour, blocks);
+    if (download.metered) this.meter.end();
+    this.schedule();
+  }
+
+  /** Takes back requests for blocks that now come from the origin, or that their sender no longer has. */
+  review(piece: Piece): void {
+    const download = this.active.get(piece);
+    if (!download) return;
+    for (const neighbour of download.asked.keys()) {
+      this.withdraw(download, neighbour, piece.claimed | ~(neighbour.holding(piece)?.held ?? 0n));
+    }
+    this.schedule();
+  }
+
+  /** Notes a block's arrival, before its check. Says whether it was asked for. */
+  arrived(neighbour: Neighbour, piece: Piece, index: number, bytes: number): boolean {
+    const nowMs = this.ports.clock.nowMs();
+    const download = this.active.get(piece);
+    const asked = download !== undefined && this.release(download, neighbour, blockBit(index)) !== 0n;
+    if (asked) neighbour.blockMs += (Math.max(nowMs - neighbour.quietSinceMs, 1) - neighbour.blockMs) / 4;
+    neighbour.quietSinceMs = nowMs;
+    if (download) {
+      this.beginMetering(download);
+      this.meter.count(bytes);
+    }
+    return asked;
+  }
+
+  /** Moves all that a neighbour owes to the others. */
+  abandon(neighbour: Neighbour): void {
+    for (const download of this.active.values()) {
+      this.withdraw(download, neighbour, download.asked.get(neighbour) ?? 0n);
+      download.askedForSeal.delete(neighbour);
+    }
+    this.schedule();
+  }
+
+  /** Plans once for a burst of events. */
+  schedule(): void {
+    if (this.scheduled || !this.active.size) return;
+    this.scheduled = true;
+    void Promise.resolve().then(() => {
+      this.scheduled = false;
+      const downloads = [...this.active.values()].map((download) => ({ download, slackMs: download.slackMs() }));
+      downloads.sort((a, b) => a.slackMs - b.slackMs || a.download.piece.priority - b.download.piece.priority);
+      for (const { download, slackMs } of downloads) this.plan(download, slackMs);
+    });
+  }
+
+  private plan(download: Download, slackMs: number): void {
+    const { piece, asked } = download;
+    const nowMs = this.ports.clock.nowMs();
+    // Blocks cannot be checked before the seal is here, so until then one sender is enough.
+    if (!piece.seal && (asked.size || piece.claimed)) return;
+    let senders = [...this.neighbours].flatMap((neighbour) => {
+      const holding = neighbour.holding(piece);
+      const { owedBlocks, blockMs } = neighbour;
+      return holding && neighbour.reliable(nowMs) ? [{ ...holding, neighbour, owedBlocks, blockMs }] : [];
+    });
+    if (senders.some(({ held }) => held)) download.offeredAtMs ??= nowMs;
+    const pushed = this.flows.awaited(piece, download.offeredAtMs ?? nowMs, slackMs);
+    let wanted = piece.missing & ~piece.checking & ~piece.claimed & ~pushed;
+    for (const blocks of asked.values()) wanted &= ~blocks;
+    if (!piece.seal) {
+      if (pushed) return;
+      const cost = ({ held, owedBlocks, blockMs }: (typeof senders)[number]): number =>
+        held ? (owedBlocks + 1) * blockMs : Number.MAX_VALUE;
+      const [first] = senders.toSorted((a, b) => cost(a) - cost(b));
+      if (!first) return;
+      if (!first.held) {
+        if (!senders.some(({ neighbour }) => download.askedForSeal.has(neighbour))) this.ask(download, first.neighbour, 0n);
+        return;
+      }
+      senders = [first];
+      wanted = firstBlocks(first.blockCount);
+    }
+    if (!wanted) return;
+    const shares = pickBlocks(wanted, senders, download.rotation);
+    senders.forEach(({ neighbour }, place) => shares[place] && this.ask(download, neighbour, shares[place]));
+  }
+
+  private ask(download: Download, neighbour: Neighbour, blocks: BlockSet): void {
+    const { piece, asked, askedForSeal } = download;
+    const withSeal = !piece.seal && !askedForSeal.has(neighbour);
+    if (withSeal) askedForSeal.add(neighbour);
+    neighbour.link.send({ type: 'request', piece: piece.id, withSeal, blocks });
+    if (!blocks) return;
+    this.flows.decline(piece, blocks, neighbour);
+    this.beginMetering(download);
+    if (!neighbour.owedBlocks) neighbour.quietSinceMs = this.ports.clock.nowMs();
+    neighbour.owedBlocks += blockIndices(blocks).length;
+    asked.set(neighbour, (asked.get(neighbour) ?? 0n) | blocks);
+  }
+
+  private beginMetering(download: Download): void {
+    if (!download.metered) this.meter.begin();
+    download.metered = true;
+  }
+
+  private withdraw(download: Download, neighbour: Neighbour, blocks: BlockSet): void {
+    const released = this.release(download, neighbour, blocks);
+    if (released) neighbour.link.send({ type: 'cancel', piece: download.piece.id, blocks: released });
+  }
+
+  private release({ asked }: Download, neighbour: Neighbour, blocks: BlockSet): BlockSet {
+    const before = asked.get(neighbour) ?? 0n;
+    if (before & ~blocks) asked.set(neighbour, before & ~blocks);
+    else asked.delete(neighbour);
+    neighbour.owedBlocks -= blockIndices(before & blocks).length;
+    return before & blocks;
+  }
+
+  private tick(): void {
+    const nowMs = this.ports.clock.nowMs();
+    const silent = [...this.neighbours].filter(({ owedBlocks, quietSinceMs, blockMs }) => {
+      return owedBlocks && nowMs - quietSinceMs > Math.min(Math.max(3 * blockMs, MIN_SILENCE_MS), MAX_SILENCE_MS);
+    });
+    for (const neighbour of silent.filter((candidate) => this.suspects.has(candidate))) {
+      neighbour.blockMs = nowMs - neighbour.quietSinceMs;
+      neighbour.shun(nowMs);
+      this.abandon(neighbour);
+    }
+    this.suspects = new Set(silent);
+    this.cancelTick = this.active.size ? this.ports.clock.after(TICK_MS, () => this.tick()) : undefined;
+    this.schedule();
+  }
+}

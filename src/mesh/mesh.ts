@@ -1,0 +1,197 @@
+import { type BlockSet, firstBlocks } from '../protocol/block-set.ts';
+import { type BlockMessage, type MapEntry, type PeerMessage, sealTag } from '../protocol/peer-messages.ts';
+import type { PieceId } from '../protocol/piece-id.ts';
+import { MAX_BLOCKS, type Seal } from '../protocol/seal.ts';
+import type { ViewerMessage } from '../protocol/signaling-messages.ts';
+import { Announcer } from './announcer.ts';
+import { Downloads } from './downloads.ts';
+import { Flows } from './flows.ts';
+import { FollowedTracks } from './followed-tracks.ts';
+import type { Neighbour } from './neighbour.ts';
+import { Neighbourhood } from './neighbourhood.ts';
+import type { Piece } from './piece.ts';
+import type { MeshPorts } from './ports.ts';
+import { Standing } from './standing.ts';
+import { Store } from './store.ts';
+import { Uploads } from './uploads.ts';
+
+/** A piece that came early is kept this many of its durations for the player to ask for it. */
+const UNASKED_PIECE_DURATIONS = 5;
+
+/** This viewer's dealings with its neighbours: routes their messages to the parts that act on them. */
+export class Mesh {
+  readonly counts = { peerBytes: 0, pushedBytes: 0, controlBytes: 0, duplicateBytes: 0, droppedPeers: 0 };
+  readonly store: Store;
+  readonly neighbourhood: Neighbourhood;
+  readonly followed: FollowedTracks;
+  readonly uploads: Uploads;
+  readonly flows: Flows;
+  readonly downloads: Downloads;
+  readonly standing: Standing;
+  private readonly announcer: Announcer;
+
+  /** `onLinks` is called when a link has brought its first buffer map, or has ended. */
+  constructor(
+    private readonly ports: MeshPorts,
+    storeBytes: number,
+    signal: (message: ViewerMessage) => void,
+    private readonly onLinks: () => void,
+  ) {
+    const { clock } = ports;
+    this.store = new Store(ports.checker, storeBytes, {
+      claimed: (piece) => this.claimed(piece),
+      sealed: (piece) => {
+        this.flows.push(piece);
+        this.changed(piece, 'milestone');
+      },
+      gained: (piece) => this.changed(piece, piece.complete ? 'milestone' : 'progress'),
+      removed: (piece) => {
+        this.downloads.stop(piece);
+        this.uploads.drop((_, uploaded) => uploaded === piece);
+        this.announcer.announce(piece, 'progress');
+      },
+    });
+    this.neighbourhood = new Neighbourhood(ports, signal, {
+      joined: (neighbour) => {
+        this.standing.tell(neighbour);
+        this.announcer.greet(neighbour);
+      },
+      message: (neighbour, message, wireBytes) => this.receive(neighbour, message, wireBytes),
+      drain: (neighbour) => this.uploads.pump(neighbour),
+      left: (neighbour) => this.left(neighbour),
+    });
+    const { neighbours } = this.neighbourhood;
+    this.followed = new FollowedTracks(clock);
+    this.uploads = new Uploads(clock);
+    this.flows = new Flows(clock, neighbours, this.followed, this.uploads);
+    this.downloads = new Downloads(ports, neighbours, this.flows);
+    this.standing = new Standing(ports, neighbours);
+    this.announcer = new Announcer(clock, this.store, neighbours);
+  }
+
+  /** Lets go of what has lapsed. To be called every second or so. */
+  tidy(): void {
+    this.store.expire(this.ports.clock.nowMs());
+    this.uploads.drop((_neighbour, _piece, idle) => idle);
+    this.flows.prune();
+    this.standing.update(this.uploads.meter.bitsPerSecond, this.followed.bitsPerSecond);
+  }
+
+  private claimed(piece: Piece): void {
+    if (piece.seal) this.flows.decline(piece, piece.claimed & piece.missing);
+    else if (piece.claimed) this.flows.decline(piece, firstBlocks(MAX_BLOCKS));
+    this.downloads.review(piece);
+    this.announcer.announce(piece, 'claim');
+  }
+
+  private changed(piece: Piece, news: 'milestone' | 'progress'): void {
+    this.uploads.forward(piece);
+    this.announcer.announce(piece, news);
+    if (piece.complete) this.downloads.stop(piece);
+    else this.downloads.review(piece);
+    piece.onChange?.();
+  }
+
+  private left(neighbour: Neighbour): void {
+    this.flows.left(neighbour);
+    this.uploads.drop((receiver) => receiver === neighbour);
+    this.downloads.abandon(neighbour);
+    // Backups count their turns from here, so that they do not all start at once.
+    for (const piece of this.store.all()) if (neighbour.holding(piece)) piece.newsAtMs = this.ports.clock.nowMs();
+    this.onLinks();
+  }
+
+  private receive(from: Neighbour, message: PeerMessage, wireBytes: number): void {
+    this.counts.controlBytes += wireBytes - (message.type === 'block' ? message.data.length : 0);
+    switch (message.type) {
+      case 'maps':
+        for (const entry of message.entries) this.receiveEntry(from, entry);
+        if (from.mapped) return;
+        from.mapped = true;
+        return this.onLinks();
+      case 'standing':
+        from.standing = message.standing;
+        return;
+      case 'request':
+        return this.serve(from, message.piece, message.blocks, message.withSeal);
+      case 'cancel': {
+        from.decline(message.piece, message.blocks);
+        const piece = this.store.find(message.piece);
+        return piece && this.uploads.cancel(from, piece, message.blocks);
+      }
+      case 'seal':
+        from.sealCheck = this.receiveSeal(from, message.seal);
+        return;
+      case 'block':
+        return void this.receiveBlock(from, message);
+      case 'flow-request':
+        return this.flows.requested(from, message);
+      case 'flow-grant':
+        return this.flows.granted(from, message);
+      case 'flow-end':
+        return this.flows.ended(from, message.track);
+    }
+  }
+
+  private serve(to: Neighbour, id: PieceId, blocks: BlockSet, withSeal: boolean): void {
+    const piece = this.store.find(id);
+    if (piece) this.uploads.add(to, piece, blocks, withSeal);
+  }
+
+  private receiveEntry(from: Neighbour, entry: MapEntry): void {
+    const nowMs = this.ports.clock.nowMs();
+    const gained = from.record(entry, nowMs);
+    const piece = this.store.find(entry.piece) ?? (entry.blockCount ? this.takeEarly(entry.piece) : undefined);
+    if (!piece) return;
+    if (gained && from.reliable(nowMs)) piece.newsAtMs = nowMs;
+    this.uploads.confirm(from, piece, entry.held);
+    this.downloads.review(piece);
+    piece.onChange?.();
+  }
+
+  /** Starts on a live piece that neighbours have before this viewer's own manifest lists it. */
+  private takeEarly(id: PieceId): Piece | undefined {
+    const followed = this.followed.get(id.track);
+    if (!followed || !this.followed.isUpcoming(id)) return undefined;
+    const piece = this.store.open(id);
+    piece.priority = followed.priority;
+    piece.expiresAtMs = this.ports.clock.nowMs() + UNASKED_PIECE_DURATIONS * followed.durationMs;
+    this.downloads.start(piece, () => followed.durationMs);
+    return piece;
+  }
+
+  private async receiveSeal(from: Neighbour, seal: Seal): Promise<void> {
+    const piece = this.store.find(seal.piece) ?? this.takeEarly(seal.piece);
+    if (!piece) return;
+    const nowMs = this.ports.clock.nowMs();
+    const { claimed = false, held = 0n } = from.holding(piece) ?? {};
+    from.record({ piece: seal.piece, claimed, blockCount: seal.hashes.length, tag: sealTag(seal), held }, nowMs);
+    const verdict = await this.store.addSeal(piece, seal);
+    if (verdict === 'false') return this.drop(from);
+    if (verdict === 'accepted') piece.newsAtMs = nowMs;
+    else if (!piece.seal) from.forget(piece);
+    this.downloads.review(piece);
+    piece.onChange?.();
+  }
+
+  private async receiveBlock(from: Neighbour, { piece: id, index, data }: BlockMessage): Promise<void> {
+    const piece = this.store.find(id);
+    if (piece && !piece.seal) await from.sealCheck;
+    const usable = piece && !from.hasNamesakeOf(piece) && !this.neighbourhood.isBanned(from.id);
+    const asked = usable && this.downloads.arrived(from, piece, index, data.length);
+    const verdict = usable ? await this.store.addBlock(piece, index, data, 'peer') : 'useless';
+    if (verdict === 'false') this.drop(from);
+    else if (verdict === 'useless') this.counts.duplicateBytes += data.length;
+    else {
+      from.credit();
+      this.counts.peerBytes += data.length;
+      if (!asked) this.counts.pushedBytes += data.length;
+    }
+    this.downloads.schedule();
+  }
+
+  private drop(liar: Neighbour): void {
+    if (!this.neighbourhood.isBanned(liar.id)) this.counts.droppedPeers++;
+    this.neighbourhood.ban(liar);
+  }
+}

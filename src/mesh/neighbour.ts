@@ -1,0 +1,110 @@
+import { type BlockSet, firstBlocks } from '../protocol/block-set.ts';
+import type { MapEntry } from '../protocol/peer-messages.ts';
+import { type PieceId, pieceKey } from '../protocol/piece-id.ts';
+import type { Piece } from './piece.ts';
+import type { Link } from './ports.ts';
+import { MAX_STORED_PIECES } from './store.ts';
+
+const MAX_TRACKS = 64;
+const MAX_DECLINED = 64;
+const FIRST_SHUN_MS = 1000;
+const MAX_SHUN_MS = 60_000;
+
+export interface Holding extends MapEntry {
+  /** When the neighbour first spoke of the piece. */
+  readonly sinceMs: number;
+}
+
+/** Sets a key as the newest, and drops the oldest when there are too many. */
+export function setBounded<K, V>(map: Map<K, V>, key: K, value: V, maxSize: number): void {
+  map.delete(key);
+  map.set(key, value);
+  if (map.size > maxSize) map.delete(map.keys().next().value as K);
+}
+
+/** What is known of one connected viewer. All of it is that viewer's own word, or measured here. */
+export class Neighbour {
+  standing = 1;
+  /** Whether its first buffer map has come. */
+  mapped = false;
+  /** Its latest seal's check, which the blocks that follow the seal wait for. */
+  sealCheck: Promise<unknown> = Promise.resolve();
+  /** Blocks asked of it and not yet here. */
+  owedBlocks = 0;
+  /** When it last sent a block, or began to owe one. */
+  quietSinceMs = 0;
+  /** Its recent time per block. */
+  blockMs = 80;
+  private failures = 0;
+  private shunnedUntilMs = -Infinity;
+  private readonly holdings = new Map<string, Holding>();
+  private readonly positions = new Map<number, number>();
+  private readonly declined = new Map<string, BlockSet>();
+
+  constructor(
+    readonly id: string,
+    readonly link: Link,
+  ) {}
+
+  /** Takes in a line of its buffer map, and says whether that was a gain. */
+  record(entry: MapEntry, nowMs: number): boolean {
+    const key = pieceKey(entry.piece);
+    if (!entry.claimed && !entry.blockCount) {
+      this.holdings.delete(key);
+      return false;
+    }
+    const before = this.holdings.get(key);
+    if (!before) setBounded(this.positions, entry.piece.track, entry.piece.position, MAX_TRACKS);
+    setBounded(this.holdings, key, { ...entry, sinceMs: before?.sinceMs ?? nowMs }, MAX_STORED_PIECES);
+    return !before || entry.blockCount > before.blockCount || (entry.held & ~before.held) !== 0n;
+  }
+
+  forget(piece: Piece): void {
+    this.holdings.delete(piece.key);
+  }
+
+  /** What it has of this very file: nothing, if its seal is a namesake's. */
+  holding(piece: Piece): Holding | undefined {
+    return this.hasNamesakeOf(piece) ? undefined : this.holdings.get(piece.key);
+  }
+
+  hasNamesakeOf(piece: Piece): boolean {
+    const holding = this.holdings.get(piece.key);
+    return piece.seal !== undefined && holding !== undefined && holding.blockCount > 0 && holding.tag !== piece.tag;
+  }
+
+  holdsAll(piece: Piece): boolean {
+    const holding = this.holding(piece);
+    return holding !== undefined && holding.blockCount > 0 && holding.held === firstBlocks(holding.blockCount);
+  }
+
+  /** The position of the piece that it took up last on this track. */
+  positionOn(track: number): number | undefined {
+    return this.positions.get(track);
+  }
+
+  decline(id: PieceId, blocks: BlockSet): void {
+    const key = pieceKey(id);
+    setBounded(this.declined, key, (this.declined.get(key) ?? 0n) | blocks, MAX_DECLINED);
+  }
+
+  /** Blocks that a flow must not push to it. */
+  unwanted(piece: Piece): BlockSet {
+    return (this.declined.get(piece.key) ?? 0n) | (this.holding(piece)?.held ?? 0n);
+  }
+
+  /** Stops relying on it for a while, longer each time that it fails without a success between. */
+  shun(nowMs: number): void {
+    if (!this.reliable(nowMs)) return;
+    this.shunnedUntilMs = nowMs + Math.min(FIRST_SHUN_MS * 3 ** this.failures++, MAX_SHUN_MS);
+  }
+
+  /** Each good block wins back a little trust: too little for a trickle to clear its record. */
+  credit(): void {
+    this.failures = Math.max(0, this.failures - 0.1);
+  }
+
+  reliable(nowMs: number): boolean {
+    return nowMs >= this.shunnedUntilMs;
+  }
+}

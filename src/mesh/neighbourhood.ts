@@ -1,0 +1,155 @@
+import { PEER_VERSION, type PeerMessage } from '../protocol/peer-messages.ts';
+import type { ViewerMessage, WelcomeMessage } from '../protocol/signaling-messages.ts';
+import { Neighbour, setBounded } from './neighbour.ts';
+import type { MeshPorts } from './ports.ts';
+
+/** A viewer offers links until it has this many. Newcomers' offers bring the average to about twice that. */
+export const WANTED_LINKS = 7;
+const MAX_LINKS = 20;
+const CONNECT_TIMEOUT_MS = 12_000;
+const RETRY_FAILED_MS = 60_000;
+const MAX_AVOIDED = 512;
+
+/** What viewers relay to each other. `attempt` keeps a stale candidate from reaching a newer link. */
+interface Handshake {
+  readonly attempt: number;
+  /** The offerer's `PEER_VERSION`, on its first message. */
+  readonly offer?: number;
+  readonly signal?: unknown;
+  readonly refused?: boolean;
+}
+
+interface Connection {
+  readonly neighbour: Neighbour;
+  readonly attempt: number;
+  readonly initiator: boolean;
+  readonly cancelTimeout: () => void;
+}
+
+export interface NeighbourhoodEvents {
+  joined(neighbour: Neighbour): void;
+  message(neighbour: Neighbour, message: PeerMessage, wireBytes: number): void;
+  drain(neighbour: Neighbour): void;
+  /** Also for a link that never opened. */
+  left(neighbour: Neighbour): void;
+}
+
+/** Makes, accepts and ends links: at most one for each other viewer. */
+export class Neighbourhood {
+  readonly neighbours = new Set<Neighbour>();
+  private readonly connections = new Map<string, Connection>();
+  /** Until when a viewer gets no offer. Those at Infinity lied, and their offers are refused too. */
+  private readonly avoided = new Map<string, number>();
+  private self: Pick<WelcomeMessage, 'id' | 'iceServers'> = { id: '', iceServers: [] };
+
+  constructor(
+    private readonly ports: MeshPorts,
+    private readonly send: (message: ViewerMessage) => void,
+    private readonly events: NeighbourhoodEvents,
+  ) {}
+
+  get wantsMore(): boolean {
+    return this.connections.size < WANTED_LINKS;
+  }
+
+  /** Whether some link has yet to open and bring its buffer map. */
+  get connecting(): boolean {
+    return [...this.connections.values()].some(({ neighbour }) => !neighbour.mapped);
+  }
+
+  welcomed(welcome: WelcomeMessage): void {
+    this.self = welcome;
+  }
+
+  offerTo(ids: readonly string[]): void {
+    const nowMs = this.ports.clock.nowMs();
+    for (const id of ids) {
+      if (!this.wantsMore) return;
+      if (id === this.self.id || this.connections.has(id) || (this.avoided.get(id) ?? nowMs) > nowMs) continue;
+      this.connect(id, true, Math.floor(this.ports.random() * 2 ** 31));
+    }
+  }
+
+  relayed(from: string, data: unknown): void {
+    const { attempt, offer, signal, refused } = Object(data) as Partial<Handshake>;
+    if (typeof attempt !== 'number') return;
+    if (offer !== undefined) this.answer(from, attempt, offer);
+    const connection = this.connections.get(from);
+    if (connection?.attempt !== attempt) return;
+    if (refused) this.fail(connection.neighbour);
+    else connection.neighbour.link.signal(signal);
+  }
+
+  /** The server has no such viewer. An open link may well outlive that. */
+  gone(id: string): void {
+    const neighbour = this.connections.get(id)?.neighbour;
+    if (neighbour && !this.neighbours.has(neighbour)) this.close(neighbour);
+  }
+
+  ban(neighbour: Neighbour): void {
+    setBounded(this.avoided, neighbour.id, Infinity, MAX_AVOIDED);
+    const current = this.connections.get(neighbour.id);
+    if (current) this.close(current.neighbour);
+  }
+
+  isBanned(id: string): boolean {
+    return this.avoided.get(id) === Infinity;
+  }
+
+  closeAll(): void {
+    for (const { neighbour } of this.connections.values()) this.close(neighbour);
+  }
+
+  private answer(from: string, attempt: number, version: unknown): void {
+    const existing = this.connections.get(from);
+    if (existing) {
+      // When two viewers offer at once, the offer of the lower id stands.
+      const crossed = existing.initiator && !this.neighbours.has(existing.neighbour);
+      if (crossed && this.self.id < from) return;
+      this.close(existing.neighbour);
+    }
+    if (version === PEER_VERSION && !this.isBanned(from) && this.connections.size < MAX_LINKS) {
+      this.connect(from, false, attempt);
+    } else this.relay(from, { attempt, refused: true });
+  }
+
+  private connect(id: string, initiator: boolean, attempt: number): void {
+    let offer = initiator ? PEER_VERSION : undefined;
+    const link = this.ports.openLink(initiator, this.self.iceServers, {
+      signal: (signal) => {
+        this.relay(id, { attempt, offer, signal });
+        offer = undefined;
+      },
+      open: () => {
+        cancelTimeout();
+        this.neighbours.add(neighbour);
+        this.events.joined(neighbour);
+      },
+      message: (message, wireBytes) => this.events.message(neighbour, message, wireBytes),
+      drain: () => this.events.drain(neighbour),
+      close: () => (this.neighbours.has(neighbour) ? this.close(neighbour) : this.fail(neighbour)),
+    });
+    const neighbour = new Neighbour(id, link);
+    const cancelTimeout = this.ports.clock.after(CONNECT_TIMEOUT_MS, () => this.fail(neighbour));
+    this.connections.set(id, { neighbour, attempt, initiator, cancelTimeout });
+  }
+
+  private relay(to: string, data: Handshake): void {
+    this.send({ type: 'relay', to, data });
+  }
+
+  private fail(neighbour: Neighbour): void {
+    setBounded(this.avoided, neighbour.id, this.ports.clock.nowMs() + RETRY_FAILED_MS, MAX_AVOIDED);
+    this.close(neighbour);
+  }
+
+  private close(neighbour: Neighbour): void {
+    const connection = this.connections.get(neighbour.id);
+    if (connection?.neighbour !== neighbour) return;
+    connection.cancelTimeout();
+    this.connections.delete(neighbour.id);
+    this.neighbours.delete(neighbour);
+    neighbour.link.close();
+    this.events.left(neighbour);
+  }
+}

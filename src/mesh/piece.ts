@@ -1,0 +1,56 @@
+import { type BlockSet, firstBlocks } from '../protocol/block-set.ts';
+import type { Bytes } from '../protocol/bytes.ts';
+import type { MapEntry } from '../protocol/peer-messages.ts';
+import { type PieceId, pieceKey } from '../protocol/piece-id.ts';
+import type { Seal } from '../protocol/seal.ts';
+
+/** What this viewer has of one piece. Only the store changes its seal and blocks. */
+export class Piece {
+  readonly key: string;
+  seal: Seal | undefined;
+  tag = 0;
+  readonly blocks: Bytes[] = [];
+  held: BlockSet = 0n;
+  /** Blocks that have arrived and are being hashed. */
+  checking: BlockSet = 0n;
+  /** Blocks on their way from the origin, which no neighbour is asked for. */
+  claimed: BlockSet = 0n;
+  /** Set while the origin's bytes are here, or coming, without their seal. */
+  obtainSeal: (() => void) | undefined;
+  /** Tells the seal of the file that the player wants from a namesake's. */
+  fits: (seal: Seal) => boolean = () => true;
+  /** The player's waiting request, which also keeps the piece from eviction. */
+  onChange: (() => void) | undefined;
+  priority = 0;
+  peerBytes = 0;
+  storedBytes = 0;
+  /** When a neighbour last gained or claimed some of it, or a holder left. */
+  newsAtMs = -Infinity;
+  expiresAtMs = Infinity;
+
+  constructor(readonly id: PieceId) {
+    this.key = pieceKey(id);
+  }
+
+  get blockCount(): number {
+    return this.seal?.hashes.length ?? 0;
+  }
+
+  /** None while the seal is unknown. */
+  get missing(): BlockSet {
+    return firstBlocks(this.blockCount) & ~this.held;
+  }
+
+  get complete(): boolean {
+    return this.seal !== undefined && this.missing === 0n;
+  }
+
+  mapEntry(): MapEntry {
+    const claimed = this.claimed !== 0n && !this.complete;
+    return { piece: this.id, claimed, blockCount: this.blockCount, tag: this.tag, held: this.held };
+  }
+}
+
+export function blockLength({ length, blockBytes }: Seal, index: number): number {
+  return Math.min(blockBytes, length - index * blockBytes);
+}

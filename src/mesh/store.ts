@@ -1,0 +1,127 @@
+import { blockBit, type BlockSet } from '../protocol/block-set.ts';
+import { type Bytes, equalBytes } from '../protocol/bytes.ts';
+import { sealTag } from '../protocol/peer-messages.ts';
+import { type PieceId, pieceKey, shortHash } from '../protocol/piece-id.ts';
+import { type Seal, signatureOf } from '../protocol/seal.ts';
+import { blockLength, Piece } from './piece.ts';
+import type { Checker } from './ports.ts';
+
+export const MAX_STORED_PIECES = 2048;
+const MAX_KEYS = 8;
+
+export interface StoreEvents {
+  claimed(piece: Piece): void;
+  sealed(piece: Piece): void;
+  gained(piece: Piece): void;
+  removed(piece: Piece): void;
+}
+
+/** `useless` is nobody's fault; `false` is proof of a lie, if it came from a neighbour. */
+export type Verdict = 'accepted' | 'useless' | 'false';
+
+/** The bounded set of pieces that this viewer holds. Seals and blocks enter only through its checks. */
+export class Store {
+  /** Least recently opened first. */
+  private readonly pieces = new Map<string, Piece>();
+  private readonly keys = new Map<number, { stream: string; key: string }>();
+  private bytes = 0;
+
+  constructor(
+    private readonly checker: Checker,
+    private readonly maxBytes: number,
+    private readonly events: StoreEvents,
+  ) {}
+
+  get storedBytes(): number {
+    return this.bytes;
+  }
+
+  /** Seals for `stream` under this key are believed from now on. */
+  trust(stream: string, key: string): void {
+    this.keys.set(shortHash(key), { stream, key });
+    for (const keyId of [...this.keys.keys()].slice(0, -MAX_KEYS)) this.keys.delete(keyId);
+  }
+
+  all(): Iterable<Piece> {
+    return this.pieces.values();
+  }
+
+  find(id: PieceId): Piece | undefined {
+    return this.pieces.get(pieceKey(id));
+  }
+
+  has(piece: Piece): boolean {
+    return this.pieces.get(piece.key) === piece;
+  }
+
+  open(id: PieceId): Piece {
+    const piece = this.find(id) ?? new Piece(id);
+    this.pieces.delete(piece.key);
+    this.evict();
+    this.pieces.set(piece.key, piece);
+    return piece;
+  }
+
+  remove(piece: Piece): void {
+    if (!this.has(piece)) return;
+    this.pieces.delete(piece.key);
+    this.bytes -= piece.storedBytes;
+    this.events.removed(piece);
+  }
+
+  expire(nowMs: number): void {
+    for (const piece of this.pieces.values()) if (piece.expiresAtMs <= nowMs && !piece.onChange) this.remove(piece);
+  }
+
+  /** Sets which blocks are coming from the origin. */
+  claim(piece: Piece, blocks: BlockSet): void {
+    piece.claimed = blocks;
+    if (this.has(piece)) this.events.claimed(piece);
+  }
+
+  /** Counts a piece's memory against the bound: its whole length once that is known, sealed or not. */
+  reserve(piece: Piece, bytes: number): void {
+    if (!this.has(piece)) return;
+    this.bytes += bytes - piece.storedBytes;
+    piece.storedBytes = bytes;
+    this.evict();
+  }
+
+  async addSeal(piece: Piece, seal: Seal): Promise<Verdict> {
+    const trusted = this.keys.get(seal.keyId);
+    if (!trusted || piece.seal || pieceKey(seal.piece) !== piece.key) return 'useless';
+    const { data, signature } = signatureOf(trusted.stream, seal);
+    if (!(await this.checker.verify(trusted.key, data, signature))) return 'false';
+    if (piece.seal || !piece.fits(seal)) return 'useless';
+    piece.seal = seal;
+    piece.tag = sealTag(seal);
+    this.reserve(piece, seal.length);
+    if (this.has(piece)) this.events.sealed(piece);
+    return 'accepted';
+  }
+
+  async addBlock(piece: Piece, index: number, data: Bytes, from: 'peer' | 'origin'): Promise<Verdict> {
+    const bit = blockBit(index);
+    // An origin block is hashed even beside a neighbour's copy, which may yet prove false.
+    if (!piece.seal || piece.held & bit || (from === 'peer' && piece.checking & bit)) return 'useless';
+    const expected = piece.seal.hashes[index];
+    if (!expected || data.length !== blockLength(piece.seal, index)) return 'false';
+    piece.checking |= bit;
+    const hash = await this.checker.sha256(data);
+    piece.checking &= ~bit;
+    if (!equalBytes(hash, expected)) return 'false';
+    if (piece.held & bit) return 'useless';
+    piece.blocks[index] = data;
+    piece.held |= bit;
+    if (from === 'peer') piece.peerBytes += data.length;
+    if (this.has(piece)) this.events.gained(piece);
+    return 'accepted';
+  }
+
+  private evict(): void {
+    for (const piece of this.pieces.values()) {
+      if (this.bytes <= this.maxBytes && this.pieces.size < MAX_STORED_PIECES) return;
+      if (!piece.onChange) this.remove(piece);
+    }
+  }
+}

@@ -1,0 +1,80 @@
+import type { BlockSet } from './block-set.ts';
+import type { Bytes } from './bytes.ts';
+import type { PieceId } from './piece-id.ts';
+import type { Seal } from './seal.ts';
+
+/** Sent with each offer. Viewers whose versions differ make no link. */
+export const PEER_VERSION = 1;
+
+export const MAX_MAP_ENTRIES = 256;
+
+/** A track's blocks fall into this many stripes, each of which can have a flow of its own. */
+export const STRIPES = 4;
+
+/** Bit i stands for stripe i. */
+export type StripeSet = number;
+
+export const ALL_STRIPES: StripeSet = 2 ** STRIPES - 1;
+
+/** One line of a buffer map. With no claim and no blocks, it withdraws the piece. */
+export interface MapEntry {
+  readonly piece: PieceId;
+  /** The sender is taking the piece from the origin, or holds the origin's bytes and can get their seal. */
+  readonly claimed: boolean;
+  /** 0 until the sender has the seal. */
+  readonly blockCount: number;
+  /** `sealTag` of the sender's seal. */
+  readonly tag: number;
+  readonly held: BlockSet;
+}
+
+export interface RequestMessage {
+  readonly type: 'request';
+  readonly piece: PieceId;
+  readonly withSeal: boolean;
+  readonly blocks: BlockSet;
+}
+
+export interface BlockMessage {
+  readonly type: 'block';
+  readonly piece: PieceId;
+  readonly index: number;
+  readonly data: Bytes;
+}
+
+export interface FlowRequestMessage {
+  readonly type: 'flow-request';
+  readonly track: number;
+  readonly stripes: StripeSet;
+  /** The sender must stand at a lower level than this. */
+  readonly belowLevel: number;
+}
+
+export interface FlowGrantMessage {
+  readonly type: 'flow-grant';
+  readonly track: number;
+  /** None is a refusal. */
+  readonly stripes: StripeSet;
+  readonly level: number;
+  /** Pieces up to this position are not pushed. */
+  readonly afterPosition: number;
+}
+
+export type PeerMessage =
+  | { readonly type: 'maps'; readonly entries: readonly MapEntry[] }
+  /** From 0 to 1. The lower it is, the sooner the sender's turn to fetch from the origin. */
+  | { readonly type: 'standing'; readonly standing: number }
+  | RequestMessage
+  /** Withdraws requested blocks, or declines ones that a flow would push. */
+  | { readonly type: 'cancel'; readonly piece: PieceId; readonly blocks: BlockSet }
+  | { readonly type: 'seal'; readonly seal: Seal }
+  | BlockMessage
+  | FlowRequestMessage
+  | FlowGrantMessage
+  /** Either side may end a flow. */
+  | { readonly type: 'flow-end'; readonly track: number };
+
+/** Sixteen bits that tell apart two seals for one id, so that a holder of an older namesake is not taken for a liar. */
+export function sealTag({ hashes }: Seal): number {
+  return hashes.reduce((tag, [high = 0, low = 0]) => (tag * 31 + high * 256 + low) & 0xffff, 0);
+}
