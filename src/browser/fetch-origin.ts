@@ -27,6 +27,9 @@ export async function fetchOrigin({ url, range, signal, onChunk }: OriginRequest
     }
   } catch (error) {
     if (error instanceof OriginError || signal.aborted) throw error;
-    throw new OriginError(`${name} could not be loaded. The origin is out of reach, or does not allow this page (CORS).`, 0);
+    throw new OriginError(
+      `${name} could not be loaded. The origin is out of reach, or does not allow this page (CORS).`,
+      0,
+    );
   }
 }

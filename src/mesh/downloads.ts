@@ -29,7 +29,7 @@ export class Downloads {
   /** Silent at the last tick. A second tick must agree, as this tab may only have been too busy to hear them. */
   private suspects = new Set<Neighbour>();
   private scheduled = false;
-  private cancelTick: (() => void) | undefined;
+  private ticking = false;
 
   constructor(
     private readonly ports: MeshPorts,
@@ -47,8 +47,9 @@ export class Downloads {
     const rotation = this.ports.random();
     const download = this.active.get(piece);
     if (download) download.slackMs = slackMs;
-    else this.active.set(piece, { piece, rotation, slackMs, asked: new Map(), askedForSeal: new Set(), metered: false });
-    this.cancelTick ??= this.ports.clock.after(TICK_MS, () => this.tick());
+    else
+      this.active.set(piece, { piece, rotation, slackMs, asked: new Map(), askedForSeal: new Set(), metered: false });
+    if (!this.ticking) this.tick();
     this.schedule();
   }
 
@@ -127,7 +128,8 @@ export class Downloads {
       const [first] = senders.toSorted((a, b) => cost(a) - cost(b));
       if (!first) return;
       if (!first.held) {
-        if (!senders.some(({ neighbour }) => download.askedForSeal.has(neighbour))) this.ask(download, first.neighbour, 0n);
+        if (!senders.some(({ neighbour }) => download.askedForSeal.has(neighbour)))
+          this.ask(download, first.neighbour, 0n);
         return;
       }
       senders = [first];
@@ -180,7 +182,8 @@ export class Downloads {
       this.abandon(neighbour);
     }
     this.suspects = new Set(silent);
-    this.cancelTick = this.active.size ? this.ports.clock.after(TICK_MS, () => this.tick()) : undefined;
+    this.ticking = this.active.size > 0;
+    if (this.ticking) this.ports.clock.after(TICK_MS, () => this.tick());
     this.schedule();
   }
 }

@@ -93,7 +93,8 @@ export class Flows {
     flows.fetcher = asFetcher;
     flows.orphanedPieces = asFetcher || flows.inflows.size ? 0 : flows.orphanedPieces + 1;
     // Letting its receivers go frees an orphan to take a sender at any level.
-    if (flows.orphanedPieces > MAX_ORPHANED_PIECES) for (const receiver of flows.outflows.keys()) this.end(flows, receiver);
+    if (flows.orphanedPieces > MAX_ORPHANED_PIECES)
+      for (const receiver of flows.outflows.keys()) this.end(flows, receiver);
     if (asFetcher) return;
     const sinceMs = (neighbour: Neighbour): number => neighbour.holding(piece)?.sinceMs ?? Infinity;
     flows.candidates = [...this.neighbours]
@@ -187,10 +188,16 @@ export class Flows {
     const measured = this.uploads.meter.bitsPerSecond;
     let spare = measured ? measured * UPLOAD_SHARE : this.followed.bitsPerSecond * UNMEASURED_COPIES;
     const outflows = [...this.tracks.values()].flatMap((flows) =>
-      [...flows.outflows].map(([receiver, set]) => ({ flows, receiver, rate: countStripes(set) * stripeRate(flows.track) })),
+      [...flows.outflows].map(([receiver, set]) => ({
+        flows,
+        receiver,
+        rate: countStripes(set) * stripeRate(flows.track),
+      })),
     );
     for (const { rate } of outflows) spare -= rate;
-    for (const { flows, receiver, rate } of outflows.toSorted((a, b) => priority(b.flows.track) - priority(a.flows.track))) {
+    for (const { flows, receiver, rate } of outflows.toSorted(
+      (a, b) => priority(b.flows.track) - priority(a.flows.track),
+    )) {
       if (spare >= stripes * stripeRate(track) || priority(flows.track) <= priority(track)) break;
       this.end(flows, receiver);
       spare += rate;
