@@ -27,13 +27,18 @@ export function fingerprint(paths) {
 /**
  * Runs a shell command with the project's tools on PATH. If it fails, so does this process.
  * @param {string} command
- * @param {string} [folder]
+ * @param {{ folder?: string, output?: 'stdout' | 'stderr' }} [options] Setting up speaks on stderr, which leaves stdout
+ * to whatever it is setting up for: `npm pack --json`, say.
  * @returns {void}
  */
-export function run(command, folder = ROOT) {
+export function run(command, { folder = ROOT, output = 'stderr' } = {}) {
   const PATH = [join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter);
-  // Its output goes to stderr, which leaves stdout to whatever the script is for: `npm pack --json`, say.
-  const { status } = spawnSync(command, { cwd: folder, env: { ...process.env, PATH }, shell: true, stdio: [0, 2, 2] });
+  const { status } = spawnSync(command, {
+    cwd: folder,
+    env: { ...process.env, PATH },
+    shell: true,
+    stdio: [0, process[output].fd, 2],
+  });
   if (status !== 0) fail(`"${command}" failed. Its own message is above.`);
 }
 

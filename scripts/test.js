@@ -1,0 +1,13 @@
+import { ensureBuilt } from './ensure-built.js';
+import { ensureInstalled } from './ensure-installed.js';
+import { ensurePrograms } from './ensure-programs.js';
+import { run } from './project.js';
+
+ensureInstalled();
+ensurePrograms(['chromium', 'firefox', 'ffmpeg']);
+ensureBuilt();
+
+// Under NODE_ENV=production, React would drop the StrictMode checks that tests rely on.
+delete process.env.NODE_ENV;
+for (const command of ['npm run lint', 'npm run typecheck', 'vitest run', 'playwright test'])
+  run(command, { output: 'stdout' });
