@@ -1,7 +1,7 @@
 import { OriginError, type OriginRequest } from '../delivery/origin.ts';
 
 /** `Retry-After` is a number of seconds or a date. */
-function retryAfterMs(headers: Headers): number | undefined {
+export function retryAfterMs(headers: Headers): number | undefined {
   const value = headers.get('retry-after')?.trim();
   if (!value) return undefined;
   const ms = /^\d+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now();

@@ -6,6 +6,7 @@ export interface FetchedManifest {
   /** After redirects: what relative URLs in it are resolved against. */
   readonly url: string;
   readonly text: string;
+  readonly kind: 'mpd' | 'hls';
 }
 
 /** What the player lends to a pipeline. */

@@ -34,3 +34,11 @@ export class PlayerError extends Error {
     this.status = details.status;
   }
 }
+
+/** For whatever goes wrong between a piece's arrival and its picture. */
+export function asDecodeError(cause: unknown): PlayerError {
+  if (cause instanceof PlayerError) return cause;
+  const reason = (cause as { message?: string } | null | undefined)?.message || 'no reason given';
+  const message = `The video could not be decoded (${reason}). Its files may be damaged: package it again, or try another browser.`;
+  return new PlayerError('decode', message, { cause });
+}

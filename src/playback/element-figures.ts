@@ -1,0 +1,24 @@
+/** A playhead this near the start of a buffered range plays it. */
+const GAP_SECONDS = 0.1;
+
+export function bufferSeconds({ buffered, currentTime }: HTMLMediaElement): number {
+  for (let index = 0; index < buffered.length; index++) {
+    const isInside = buffered.start(index) <= currentTime + GAP_SECONDS && currentTime < buffered.end(index);
+    if (isInside) return buffered.end(index) - currentTime;
+  }
+  return 0;
+}
+
+/** Calls `onStall` when playback runs dry. Waiting at the start or after a seek is no stall. */
+export function watchStalls(video: HTMLMediaElement, signal: AbortSignal, onStall: () => void): void {
+  let isRolling = false;
+  const on = (event: string, listener: () => void): void => video.addEventListener(event, listener, { signal });
+  on('playing', () => (isRolling = true));
+  on('seeked', () => (isRolling = video.readyState >= video.HAVE_FUTURE_DATA));
+  on('seeking', () => (isRolling = false));
+  on('emptied', () => (isRolling = false));
+  on('waiting', () => {
+    if (isRolling && !video.seeking) onStall();
+    isRolling = false;
+  });
+}

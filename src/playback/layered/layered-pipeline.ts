@@ -1,0 +1,126 @@
+import { throughputRule } from '../../adaptation/throughput-rule.ts';
+import { browserClock } from '../../browser/clock.ts';
+import type { LayeredManifest, LiveWindow } from '../../format/layered-manifest.ts';
+import { decodeManifest } from '../../format/manifest-text.ts';
+import { isoTimeMs } from '../../format/mpd-attributes.ts';
+import { fetchFile } from '../fetch-file.ts';
+import type { Pipeline, PipelineHost } from '../pipeline.ts';
+import { asDecodeError } from '../player-error.ts';
+import { ATTEMPTS_IN_PLAYBACK } from '../retry.ts';
+import { AttachedSource } from './attached-source.ts';
+import { ElementPlayhead } from './element-playhead.ts';
+import { LiveChannel } from './live-channel.ts';
+import { readLayeredManifest, reloadLayeredManifest } from './read-manifest.ts';
+import { Scheduler } from './scheduler.ts';
+import { holdSize } from './steady-size.ts';
+
+const PLAYHEAD_EVENTS = ['timeupdate', 'play', 'waiting', 'ratechange', 'loadedmetadata'];
+
+/** Gives undefined for an MPD that is not layered. Throws `PlayerError` for a broken one; later errors go to the host. */
+export function openLayeredPipeline(host: PipelineHost): Pipeline | undefined {
+  const manifest = readLayeredManifest(host.manifest);
+  return manifest && new LayeredPipeline(host, manifest);
+}
+
+class LayeredPipeline implements Pipeline {
+  readonly name = 'layered';
+  /** Ends transfers. What is buffered stays on the element until `undo` has run. */
+  private running = new AbortController();
+  private undo: (() => void)[] = [];
+  private scheduler: Scheduler | undefined;
+
+  constructor(
+    private readonly host: PipelineHost,
+    manifest: LayeredManifest,
+  ) {
+    this.start(manifest, !host.video.paused);
+  }
+
+  liveDistanceSeconds(): number | undefined {
+    return this.scheduler?.liveHold?.distanceSeconds;
+  }
+
+  destroy(): void {
+    this.running.abort();
+    for (const step of this.undo.splice(0)) step();
+    this.scheduler = undefined;
+  }
+
+  private start(manifest: LayeredManifest, wasPlaying: boolean): void {
+    this.play(manifest, wasPlaying, this.running.signal).catch((error: unknown) => this.fail(error));
+  }
+
+  private async play(manifest: LayeredManifest, wasPlaying: boolean, signal: AbortSignal): Promise<void> {
+    const { host } = this;
+    const { video } = host;
+    const { playbackRate, currentTime } = video;
+    const source = new AttachedSource(video, manifest, async ({ initUrl }) => {
+      return (await fetchFile(initUrl, { signal, attempts: ATTEMPTS_IN_PLAYBACK })).bytes;
+    });
+    this.undo.push(() => source.detach(), holdSize(video, manifest.layers.at(-1)!));
+    // A new source resets what the site has asked of the element so far.
+    video.playbackRate = playbackRate;
+    if (currentTime > 0 && !manifest.live) video.currentTime = currentTime;
+    if (wasPlaying) video.play().catch(() => undefined);
+    video.addEventListener('error', () => this.fail(video.error), { signal });
+
+    const engine = host.openEngine({ manifestUrl: host.manifest.url, sealing: manifest.sealing });
+    const live = manifest.live && this.follow(manifest, manifest.live, signal);
+    await live?.start();
+    if (signal.aborted) return;
+
+    const playhead = new ElementPlayhead(video);
+    const scheduler = (this.scheduler = new Scheduler({
+      manifest,
+      live,
+      liveDelaySeconds: host.liveDelaySeconds,
+      policy: throughputRule,
+      engine,
+      clock: browserClock,
+      playhead,
+      videoSink: source.videoSink,
+      audioSink: source.audioSink,
+      onLayer: ({ name, width, height, frameRate, bitsPerSecond }) =>
+        host.onQuality({ name, width, height, frameRate, bitsPerSecond }),
+      onSeekable: (startSeconds, endSeconds) => source.setLiveRange(startSeconds, endSeconds),
+      onComplete: () => source.end(),
+      onError: (error) => this.fail(error),
+    }));
+    const onSeeking = (): void => {
+      if (!playhead.isOwnSeek) scheduler.liveHold?.onSeek();
+      scheduler.update();
+    };
+    signal.addEventListener('abort', () => scheduler.stop());
+    video.addEventListener('seeking', onSeeking, { signal });
+    for (const event of PLAYHEAD_EVENTS) video.addEventListener(event, () => scheduler.update(), { signal });
+    scheduler.update();
+  }
+
+  private follow(manifest: LayeredManifest, window: LiveWindow, signal: AbortSignal): LiveChannel {
+    const channel = new LiveChannel(manifest, window, {
+      clock: browserClock,
+      loadManifest: () => reloadLayeredManifest(this.host.manifest.url, signal),
+      loadTimeMs: (url) =>
+        fetchFile(url, { signal, attempts: 1, cache: 'no-store' }).then(
+          ({ bytes }) => isoTimeMs(decodeManifest(bytes).trim()),
+          () => NaN,
+        ),
+      onChange: () => this.scheduler?.update(),
+      onReplaced: (next) => {
+        const wasPlaying = !this.host.video.paused;
+        this.destroy();
+        this.running = new AbortController();
+        this.start(next, wasPlaying);
+      },
+      onError: (error) => this.fail(error),
+    });
+    signal.addEventListener('abort', () => channel.stop());
+    return channel;
+  }
+
+  private fail(cause: unknown): void {
+    if (this.running.signal.aborted) return;
+    this.running.abort();
+    this.host.onError(asDecodeError(cause));
+  }
+}

@@ -1,0 +1,125 @@
+import type { LayeredManifest } from '../../format/layered-manifest.ts';
+import type { Clock } from '../../mesh/ports.ts';
+import type { LiveSource, Playhead } from './ports.ts';
+
+const DEFAULT_DELAY_SEGMENTS = 3;
+/** A segment comes out one segment behind live, and then needs time to arrive. */
+const MIN_FETCH_SECONDS = 1;
+/** A smaller lag is left alone, and a larger one is made up by playing faster. */
+const TOLERANCE_SECONDS = 0.15;
+const RATE_STEP = 0.08;
+/** A larger lag is made up by a jump. */
+const JUMP_SECONDS = 2;
+/** How long a jump is given to load before it is overtaken by another. */
+const JUMP_PATIENCE_MS = 8000;
+
+export interface LiveHoldOptions {
+  readonly manifest: LayeredManifest;
+  readonly live: LiveSource;
+  readonly liveDelaySeconds?: number;
+  readonly clock: Clock;
+  readonly playhead: Playhead;
+  readonly isBuffered: (seconds: number) => boolean;
+}
+
+/** Keeps the playhead at the set delay behind live, or inside the window once the viewer has gone back. */
+export class LiveHold {
+  private readonly delaySeconds: number;
+  private readonly windowSeconds: number;
+  private isFollowing = true;
+  private jumpedAtMs: number | undefined;
+  /** A rate that differs from this is the viewer's choice. */
+  private ownRate = 1;
+
+  constructor(private readonly options: LiveHoldOptions) {
+    const { segmentSeconds, live } = options.manifest;
+    const wantedSeconds = options.liveDelaySeconds ?? DEFAULT_DELAY_SEGMENTS * segmentSeconds;
+    const leastSeconds = segmentSeconds + MIN_FETCH_SECONDS;
+    this.windowSeconds = live?.windowSeconds ?? Infinity;
+    this.delaySeconds = Math.max(leastSeconds, Math.min(wantedSeconds, this.windowSeconds - segmentSeconds));
+  }
+
+  /** Where a viewer may seek. It starts a segment inside the window, which moves on while the seek loads. */
+  get seekable(): { startSeconds: number; endSeconds: number } {
+    const endSeconds = Math.max(0, this.hasEnded ? this.options.live.durationSeconds() : this.targetSeconds);
+    const startSeconds = this.windowStartSeconds + this.options.manifest.segmentSeconds;
+    return { startSeconds: Math.min(Math.max(0, startSeconds), endSeconds), endSeconds };
+  }
+
+  get distanceSeconds(): number | undefined {
+    if (this.jumpedAtMs === undefined || this.hasEnded) return undefined;
+    return this.options.live.edgeSeconds() - this.options.playhead.seconds();
+  }
+
+  /** False until a new stream is as long as the delay, and so has something to play. */
+  steer(): boolean {
+    const { playhead } = this.options;
+    if (this.jumpedAtMs === undefined) {
+      if (this.targetSeconds < 0) return false;
+      this.jump(this.hasEnded ? this.seekable.startSeconds : this.targetSeconds);
+    }
+    if (playhead.isPaused()) return true;
+    if (playhead.seconds() < this.windowStartSeconds) this.jump(this.seekable.startSeconds);
+    if (this.hasEnded) this.release();
+    else this.follow();
+    return true;
+  }
+
+  /** A seek by the viewer: near live it means "stay live", and further back "stay here". */
+  onSeek(): void {
+    if (this.jumpedAtMs === undefined) return;
+    const seconds = this.options.playhead.seconds();
+    const { startSeconds, endSeconds } = this.seekable;
+    this.isFollowing = seconds >= endSeconds - JUMP_SECONDS;
+    if (seconds > endSeconds) this.jump(endSeconds);
+    else if (seconds < this.windowStartSeconds) this.jump(startSeconds);
+  }
+
+  /** Ends any catching up. */
+  release(): void {
+    if (this.options.playhead.rate() === this.ownRate) this.setRate(1);
+  }
+
+  private follow(): void {
+    const { playhead, clock, isBuffered } = this.options;
+    const { targetSeconds } = this;
+    const lagSeconds = targetSeconds - playhead.seconds();
+    const rate = playhead.rate();
+    if (rate !== this.ownRate) {
+      const hasCaughtUp = rate > 1 && lagSeconds <= 0;
+      if (hasCaughtUp || rate === 1) this.setRate(1);
+      if (rate !== 1) this.isFollowing = hasCaughtUp;
+    } else if (!this.isFollowing) {
+      this.setRate(1);
+    } else if (lagSeconds > JUMP_SECONDS) {
+      if (isBuffered(targetSeconds) || clock.nowMs() - this.jumpedAtMs! > JUMP_PATIENCE_MS) this.jump(targetSeconds);
+    } else if (Math.abs(lagSeconds) > TOLERANCE_SECONDS) {
+      this.setRate(1 + Math.sign(lagSeconds) * RATE_STEP);
+    } else if (Math.sign(lagSeconds) !== Math.sign(rate - 1)) {
+      this.setRate(1);
+    }
+  }
+
+  private jump(seconds: number): void {
+    this.jumpedAtMs = this.options.clock.nowMs();
+    this.options.playhead.seek(seconds);
+  }
+
+  private setRate(rate: number): void {
+    this.ownRate = rate;
+    if (this.options.playhead.rate() !== rate) this.options.playhead.setRate(rate);
+  }
+
+  private get hasEnded(): boolean {
+    return Number.isFinite(this.options.live.durationSeconds());
+  }
+
+  private get targetSeconds(): number {
+    return this.options.live.edgeSeconds() - this.delaySeconds;
+  }
+
+  private get windowStartSeconds(): number {
+    const { live } = this.options;
+    return Math.min(live.edgeSeconds(), live.durationSeconds()) - this.windowSeconds;
+  }
+}

@@ -1,0 +1,32 @@
+import type { Track } from '../../format/layered-manifest.ts';
+import type { Bytes } from '../../protocol/bytes.ts';
+import type { Segment } from './timeline.ts';
+
+/** Where playback is. A video element in the browser; a counter in tests and simulations. */
+export interface Playhead {
+  seconds(): number;
+  /** The speed at which it plays, or will when it is resumed. */
+  rate(): number;
+  isPaused(): boolean;
+  seek(seconds: number): void;
+  setRate(rate: number): void;
+}
+
+/** The decoder's buffer for video, or for audio. It is given one task at a time. */
+export interface Sink<T extends Track> {
+  /** `pieces` are those of `track.needs`, in that order. Resolves to false if there is no room. */
+  append(segment: Segment, track: T, pieces: readonly Bytes[]): Promise<boolean>;
+  remove(startSeconds: number, endSeconds: number): Promise<void>;
+  /** A browser may evict what was appended. */
+  holds(segment: Segment): boolean;
+}
+
+/** A live stream as it grows. */
+export interface LiveSource {
+  /** The stream's present. A segment can be had once this has reached its end. */
+  edgeSeconds(): number;
+  /** Infinite until the stream ends. */
+  durationSeconds(): number;
+  /** A piece that should be there is not, so the stream may have ended or started afresh. */
+  onLate(): void;
+}

@@ -1,0 +1,30 @@
+import type { LayeredManifest } from '../../format/layered-manifest.ts';
+import { ManifestError } from '../../format/manifest-error.ts';
+import { readLayeredMpd } from '../../format/read-mpd.ts';
+import { fetchManifest } from '../fetch-manifest.ts';
+import { shownUrl } from '../origin-failure.ts';
+import type { FetchedManifest } from '../pipeline.ts';
+import { PlayerError } from '../player-error.ts';
+import { ATTEMPTS_IN_PLAYBACK } from '../retry.ts';
+
+export function readLayeredManifest({ text, url }: FetchedManifest): LayeredManifest | undefined {
+  try {
+    return readLayeredMpd(text, url);
+  } catch (cause) {
+    if (!(cause instanceof ManifestError)) throw cause;
+    const advice = cause.code === 'newer-format' ? 'Update Layercast on this page.' : 'Package or upload it again.';
+    const message = `The manifest ${shownUrl(url)} cannot be played: ${cause.message}. ${advice}`;
+    throw new PlayerError(cause.code, message, { cause });
+  }
+}
+
+export async function reloadLayeredManifest(url: string, signal: AbortSignal): Promise<LayeredManifest> {
+  // A packager that starts a new stream removes the old manifest first, so a 404 may pass.
+  const fetched = await fetchManifest(url, signal, { attempts: ATTEMPTS_IN_PLAYBACK, onLate: () => undefined });
+  const manifest = readLayeredManifest(fetched);
+  if (manifest) return manifest;
+  throw new PlayerError(
+    'broken-manifest',
+    `The stream at ${shownUrl(url)} is no longer a layered one. Reload the page.`,
+  );
+}
