@@ -1,8 +1,10 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import metadata from '../../package.json' with { type: 'json' };
+import { addServeCommand } from './serve.ts';
 
 const program = new Command('layercast').description(metadata.description).version(metadata.version);
+addServeCommand(program);
 
 try {
   await program.parseAsync();

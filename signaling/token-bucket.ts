@@ -1,0 +1,28 @@
+export interface Rate {
+  readonly burst: number;
+  readonly perSecond: number;
+}
+
+/** Allows a burst, then a steady rate. */
+export class TokenBucket {
+  private tokens: number;
+  private filledAtMs = performance.now();
+
+  constructor(private readonly rate: Rate) {
+    this.tokens = rate.burst;
+  }
+
+  take(): boolean {
+    const nowMs = performance.now();
+    this.tokens = Math.min(this.rate.burst, this.tokens + ((nowMs - this.filledAtMs) / 1000) * this.rate.perSecond);
+    this.filledAtMs = nowMs;
+    if (this.tokens < 1) return false;
+    this.tokens -= 1;
+    return true;
+  }
+
+  /** For a cost that shows only afterwards. It may leave a debt. */
+  charge(tokens: number): void {
+    this.tokens -= tokens;
+  }
+}

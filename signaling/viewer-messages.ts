@@ -1,0 +1,115 @@
+import type { ByteRange } from '../src/protocol/canonical-url.ts';
+import {
+  type JoinMessage,
+  type NotarizeMessage,
+  type RefusalCode,
+  SIGNALING_VERSION,
+  type ViewerMessage,
+} from '../src/protocol/signaling-messages.ts';
+import { parseHttpUrl } from './settings.ts';
+
+export const MAX_MESSAGE_BYTES = 64 * 1024;
+const MAX_URL_LENGTH = 16 * 1024;
+const MAX_NAME_LENGTH = 1024;
+const MAX_ID_LENGTH = 64;
+/** Writing JSON takes stack for each level, so unbounded nesting could not be relayed. */
+const MAX_RELAY_DEPTH = 16;
+
+type Fields = Readonly<Record<string, unknown>>;
+
+/** Ends a viewer's session. The viewer reads the message, which never repeats a URL. */
+export class Refusal extends Error {
+  constructor(
+    readonly code: RefusalCode,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Keeps only the fields that it knows. Throws `Refusal`. */
+export function parseViewerMessage(json: string): ViewerMessage {
+  const fields = object(parseJson(json), 'A message');
+  switch (fields.type) {
+    case 'join':
+      return parseJoin(fields);
+    case 'notarize':
+      return parseNotarize(fields);
+    case 'relay':
+      if (!isShallow(fields.data, MAX_RELAY_DEPTH)) throw mustBe('"data"', `at most ${MAX_RELAY_DEPTH} levels deep`);
+      return { type: 'relay', to: text(fields, 'to', 1, MAX_ID_LENGTH), data: fields.data };
+    case 'suggest':
+      return { type: 'suggest' };
+    default:
+      throw mustBe('"type"', 'join, notarize, relay or suggest');
+  }
+}
+
+function parseJoin(fields: Fields): JoinMessage {
+  if (fields.version !== SIGNALING_VERSION) {
+    throw new Refusal(
+      'unsupported-version',
+      `This server speaks signaling version ${SIGNALING_VERSION}. Use a player and a server of the same release.`,
+    );
+  }
+  const url = text(fields, 'url', 1, MAX_URL_LENGTH);
+  if (!parseHttpUrl(url)) throw mustBe('"url"', 'an absolute http or https URL');
+  const sealed = fields.sealed === undefined ? undefined : text(fields, 'sealed', 8, 64);
+  if (sealed && !/^[\w-]+$/.test(sealed)) throw mustBe('"sealed"', 'base64url');
+  const name = fields.name === undefined ? undefined : text(fields, 'name', 1, MAX_NAME_LENGTH);
+  return { type: 'join', version: SIGNALING_VERSION, secret: text(fields, 'secret', 16, 64), url, sealed, name };
+}
+
+function parseNotarize(fields: Fields): NotarizeMessage {
+  const { notBeforeMs } = fields;
+  if (notBeforeMs !== undefined && typeof notBeforeMs !== 'number') throw mustBe('"notBeforeMs"', 'a number');
+  return {
+    type: 'notarize',
+    ref: integer(fields, 'ref'),
+    url: text(fields, 'url', 1, MAX_URL_LENGTH),
+    range: fields.range === undefined ? undefined : parseRange(object(fields.range, '"range"')),
+    track: integer(fields, 'track', 0xffffffff),
+    position: integer(fields, 'position'),
+    notBeforeMs,
+  };
+}
+
+function parseRange(fields: Fields): ByteRange {
+  const range = { start: integer(fields, 'start'), end: integer(fields, 'end') };
+  if (range.end <= range.start) throw mustBe('"end"', 'greater than "start"');
+  return range;
+}
+
+function parseJson(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    throw mustBe('A message', 'JSON');
+  }
+}
+
+function object(value: unknown, subject: string): Fields {
+  if (typeof value === 'object' && value !== null) return value as Fields;
+  throw mustBe(subject, 'an object');
+}
+
+function text(fields: Fields, name: string, minLength: number, maxLength: number): string {
+  const value = fields[name];
+  if (typeof value === 'string' && value.length >= minLength && value.length <= maxLength) return value;
+  throw mustBe(`"${name}"`, `a string of ${minLength} to ${maxLength} characters`);
+}
+
+function integer(fields: Fields, name: string, max: number = Number.MAX_SAFE_INTEGER): number {
+  const value = fields[name];
+  if (typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= max) return value;
+  throw mustBe(`"${name}"`, `an integer from 0 to ${max}`);
+}
+
+function isShallow(value: unknown, levels: number): boolean {
+  if (typeof value !== 'object' || value === null) return true;
+  return levels > 0 && Object.values(value).every((inner) => isShallow(inner, levels - 1));
+}
+
+function mustBe(subject: string, expected: string): Refusal {
+  return new Refusal('bad-message', `${subject} must be ${expected}.`);
+}

@@ -1,0 +1,76 @@
+import type { WebSocket } from 'ws';
+import type { ServerMessage } from '../src/protocol/signaling-messages.ts';
+import { type Rate, TokenBucket } from './token-bucket.ts';
+import { Refusal } from './viewer-messages.ts';
+
+const MESSAGE_RATE: Rate = { burst: 1000, perSecond: 100 };
+/** Past this, relays are dropped, so that one viewer cannot flood another off the server. */
+const CONGESTED_BYTES = 256 * 1024;
+const MAX_UNSENT_BYTES = 4 * CONGESTED_BYTES;
+const POLICY_VIOLATION = 1008;
+const DISPLACED = 4000;
+
+/** One viewer's WebSocket, within limits on rate, unsent bytes and silence. */
+export class ViewerSocket {
+  private readonly budget = new TokenBucket(MESSAGE_RATE);
+  private isAlive = true;
+
+  constructor(
+    private readonly socket: WebSocket,
+    onText: (text: string) => void,
+  ) {
+    socket.on('message', (data, isBinary) => {
+      if (!this.admitFrame()) return;
+      if (isBinary) this.refuse(new Refusal('bad-message', 'A message must be text.'));
+      else onText(data.toString());
+    });
+    socket.on('ping', (data) => {
+      if (this.admitFrame() && !this.isCongested) socket.pong(data);
+    });
+    socket.on('pong', () => {
+      this.isAlive ||= this.isOpen;
+    });
+    // After a broken or oversized frame, ws itself closes the socket with the fitting code.
+    socket.on('error', () => {});
+  }
+
+  get isOpen(): boolean {
+    return this.socket.readyState === this.socket.OPEN;
+  }
+
+  get isCongested(): boolean {
+    return this.socket.bufferedAmount > CONGESTED_BYTES;
+  }
+
+  send(message: ServerMessage): void {
+    if (this.socket.bufferedAmount > MAX_UNSENT_BYTES) this.socket.terminate();
+    else if (this.isOpen) this.socket.send(JSON.stringify(message));
+  }
+
+  refuse({ code, message }: Refusal): void {
+    this.send({ type: 'refused', code, message });
+    this.socket.close(POLICY_VIOLATION, code);
+  }
+
+  displace(): void {
+    this.socket.close(DISPLACED, 'A newer socket has this id.');
+  }
+
+  terminate(): void {
+    this.socket.terminate();
+  }
+
+  /** Ends a socket that has not answered the previous heartbeat. */
+  heartbeat(): void {
+    if (!this.isAlive) return this.socket.terminate();
+    this.isAlive = false;
+    this.socket.ping();
+  }
+
+  private admitFrame(): boolean {
+    if (this.isOpen && !this.budget.take()) {
+      this.refuse(new Refusal('over-limit', `A viewer may send ${MESSAGE_RATE.perSecond} messages a second.`));
+    }
+    return this.isOpen;
+  }
+}

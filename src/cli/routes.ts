@@ -1,0 +1,61 @@
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import { findFile, sendError, sendFile } from './static-files.ts';
+
+const MEDIA_PREFIX = '/media/';
+const METHODS = 'GET, HEAD, OPTIONS';
+/** A new pack reuses the names of the old one, so caches may keep a file but must ask before each use. */
+const REVALIDATE = 'public, no-cache';
+/** The build puts a hash of the content in each name under /assets/. */
+const IMMUTABLE = 'public, max-age=31536000, immutable';
+
+const COMMON_HEADERS = new Map([
+  ['Access-Control-Allow-Origin', '*'],
+  ['Access-Control-Expose-Headers', 'Accept-Ranges, Content-Range, Date, ETag, Retry-After'],
+  ['Cross-Origin-Resource-Policy', 'cross-origin'],
+  ['Timing-Allow-Origin', '*'],
+  ['X-Content-Type-Options', 'nosniff'],
+]);
+
+export interface Folders {
+  readonly page: string;
+  readonly media?: string;
+}
+
+/** Answers plain HTTP: the page at /, and the media folder at /media/. */
+export function createRoutes(folders: Folders): RequestListener {
+  return (request, response) => {
+    for (const [name, value] of COMMON_HEADERS) response.setHeader(name, value);
+    route(request, response, folders).catch(() => sendError(response, 500, 'The file could not be read.'));
+  };
+}
+
+async function route(request: IncomingMessage, response: ServerResponse, folders: Folders): Promise<void> {
+  if (request.method === 'OPTIONS') return answerPreflight(response);
+  if (request.method !== 'GET' && request.method !== 'HEAD') {
+    response.setHeader('Allow', METHODS);
+    return sendError(response, 405, `Only ${METHODS} are allowed.`);
+  }
+  const [path = '/'] = (request.url ?? '/').split('?', 1);
+  const filePath = path.endsWith('/') ? `${path}index.html` : path;
+
+  if (path.startsWith(MEDIA_PREFIX)) {
+    if (!folders.media) return sendError(response, 404, 'No folder is served here. Name one: layercast serve DIR');
+    const file = await findFile(folders.media, filePath.slice(MEDIA_PREFIX.length));
+    return file ? sendFile(request, response, file, REVALIDATE) : sendError(response, 404, 'Not found.');
+  }
+  const file = await findFile(folders.page, filePath);
+  if (file) return sendFile(request, response, file, path.startsWith('/assets/') ? IMMUTABLE : REVALIDATE);
+  if (path === '/') return sendError(response, 503, 'The page is not built. Run: npm run build');
+  if (path === '/signal') return sendError(response, 426, 'This is a WebSocket. A proxy must pass Upgrade on.');
+  sendError(response, 404, 'Not found.');
+}
+
+function answerPreflight(response: ServerResponse): void {
+  response.writeHead(204, {
+    'Access-Control-Allow-Methods': METHODS,
+    // The wildcard does not cover Authorization.
+    'Access-Control-Allow-Headers': '*, Authorization',
+    'Access-Control-Max-Age': '86400',
+  });
+  response.end();
+}
