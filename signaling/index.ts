@@ -1,6 +1,7 @@
 import type { IncomingMessage, Server } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { type WebSocket, WebSocketServer } from 'ws';
+import { Notary } from './notary/notary.ts';
 import { OriginAccess } from './origin-access.ts';
 import { MemoryRooms } from './rooms.ts';
 import { type Services, Session } from './session.ts';
@@ -26,7 +27,7 @@ export function createSignaling(server: Server, options: SignalingOptions = {}):
     );
   }
   const settings = parseSettings(options);
-  const services: Services = { rooms: new MemoryRooms() };
+  const services: Services = { rooms: new MemoryRooms(), notary: new Notary() };
   const sessions = new Map<WebSocket, Session>();
   const upgrader = new WebSocketServer({
     noServer: true,
@@ -56,6 +57,7 @@ export function createSignaling(server: Server, options: SignalingOptions = {}):
     async close(): Promise<void> {
       server.off('upgrade', onUpgrade);
       clearInterval(heartbeats);
+      services.notary.close();
       await Promise.all([...sessions.keys()].map(disconnect));
     },
   };

@@ -25,6 +25,11 @@ function machineHostnames(): ReadonlySet<string> {
   return machine.hostnames;
 }
 
+/** Without the brackets of an IPv6 address. */
+export function bareHostname(url: URL): string {
+  return url.hostname.replace(/^\[|\]$/g, '');
+}
+
 function portOf(url: URL): number {
   return Number(url.port || (url.protocol === 'https:' ? 443 : 80));
 }
@@ -64,7 +69,7 @@ export class OriginAccess {
   /** Undefined if the notary may not fetch this. */
   routeTo(url: URL): Route | undefined {
     if (this.settings.origins.has(url.origin)) {
-      return { host: url.hostname.replace(/^\[|\]$/g, ''), port: portOf(url), isSelf: false };
+      return { host: bareHostname(url), port: portOf(url), isSelf: false };
     }
     const isSelf = this.isOwnAddress(url) || (url.protocol === this.protocol && this.isNamedByHostHeader(url));
     return isSelf && this.isDirect ? this.self : undefined;

@@ -1,6 +1,8 @@
 import type { WebSocket } from 'ws';
-import type { JoinMessage, ViewerMessage } from '../src/protocol/signaling-messages.ts';
+import type { JoinMessage, NotarizeMessage, ViewerMessage } from '../src/protocol/signaling-messages.ts';
 import { admit } from './admission.ts';
+import { NotaryDesk } from './notary/notary-desk.ts';
+import type { Notary } from './notary/notary.ts';
 import type { OriginAccess } from './origin-access.ts';
 import type { Member, Rooms } from './rooms.ts';
 import { parseViewerMessage, Refusal } from './viewer-messages.ts';
@@ -9,12 +11,14 @@ import { ViewerSocket } from './viewer-socket.ts';
 /** What all sessions of one server share. */
 export interface Services {
   readonly rooms: Rooms;
+  readonly notary: Notary;
 }
 
 /** One viewer's conversation with the server, from its join until its socket closes. */
 export class Session {
   private readonly socket: ViewerSocket;
   private member: Member | undefined;
+  private desk: NotaryDesk | undefined;
   private isJoinDue = false;
   /** Keeps a viewer's messages in order while the rooms answer. */
   private turn: Promise<void> = Promise.resolve();
@@ -58,29 +62,54 @@ export class Session {
         if (!(await rooms.relay(member, message.to, message.data))) socket.send({ type: 'gone', id: message.to });
         return;
       case 'notarize':
-        return socket.send({ type: 'not-notarized', ref: message.ref, code: 'not-shareable', message: 'No notary.' });
+        return this.notarize(message);
     }
   }
 
   private async join(message: JoinMessage): Promise<void> {
     if (this.member) throw new Refusal('bad-message', 'A socket joins once. Open another for another stream.');
-    const { socket } = this;
-    const { rooms } = this.services;
-    const { id, room, stream } = admit(message, this.access);
-    this.member = {
+    const { socket, access } = this;
+    const { rooms, notary } = this.services;
+    const { id, room, stream, rules } = admit(message, access);
+    const member = memberOn(id, room, socket);
+    this.member = member;
+    if (rules) {
+      const hasCompany = async (): Promise<boolean> => socket.isOpen && (await rooms.audience(member)) > 1;
+      this.desk = new NotaryDesk(notary, { stream, rules, access, hasCompany });
+    }
+    await rooms.join(member);
+    socket.send({
+      type: 'welcome',
       id,
-      room,
-      deliver: (from, data) => {
-        if (!socket.isCongested) socket.send({ type: 'relay', from, data });
-      },
-      displace: () => socket.displace(),
-    };
-    await rooms.join(this.member);
-    const suggestions = await rooms.suggest(this.member);
-    socket.send({ type: 'welcome', id, stream, nowMs: Date.now(), iceServers: [], ...suggestions });
+      stream,
+      nowMs: Date.now(),
+      iceServers: [],
+      notary: rules && { keys: notary.keys, rules },
+      ...(await rooms.suggest(member)),
+    });
+  }
+
+  /** Answers out of turn, so that a slow origin holds up no relay. */
+  private notarize(message: NotarizeMessage): void {
+    if (!this.desk) throw new Refusal('bad-message', 'A packaged stream has its own seals, and no notary.');
+    this.desk.answer(message).then(
+      (answer) => this.socket.send(answer),
+      (error: unknown) => this.fail(error),
+    );
   }
 
   private async leave(): Promise<void> {
     if (this.member) await this.services.rooms.leave(this.member);
   }
+}
+
+function memberOn(id: string, room: string, socket: ViewerSocket): Member {
+  return {
+    id,
+    room,
+    deliver(from: string, data: unknown): void {
+      if (!socket.isCongested) socket.send({ type: 'relay', from, data });
+    },
+    displace: () => socket.displace(),
+  };
 }
