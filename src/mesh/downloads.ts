@@ -7,6 +7,7 @@ import type { MeshPorts } from './ports.ts';
 import { ThroughputMeter } from './throughput-meter.ts';
 
 const TICK_MS = 200;
+const BUSY_MS = 200;
 const MIN_SILENCE_MS = 600;
 const MAX_SILENCE_MS = 2000;
 
@@ -86,6 +87,13 @@ export class Downloads {
     return asked;
   }
 
+  refused(neighbour: Neighbour, piece: Piece, blocks: BlockSet): void {
+    const download = this.active.get(piece);
+    if (download) this.release(download, neighbour, blocks);
+    neighbour.busyUntilMs = this.ports.clock.nowMs() + BUSY_MS;
+    this.schedule();
+  }
+
   /** Moves all that a neighbour owes to the others. */
   abandon(neighbour: Neighbour): void {
     for (const download of this.active.values()) {
@@ -115,7 +123,9 @@ export class Downloads {
     let senders = [...this.neighbours].flatMap((neighbour) => {
       const holding = neighbour.holding(piece);
       const { owedBlocks, blockMs } = neighbour;
-      return holding && neighbour.reliable(nowMs) ? [{ ...holding, neighbour, owedBlocks, blockMs }] : [];
+      return holding && neighbour.reliable(nowMs) && nowMs >= neighbour.busyUntilMs
+        ? [{ ...holding, neighbour, owedBlocks, blockMs }]
+        : [];
     });
     if (senders.some(({ held }) => held)) download.offeredAtMs ??= nowMs;
     const pushed = this.flows.awaited(piece, download.offeredAtMs ?? nowMs, slackMs);

@@ -1,18 +1,21 @@
 import type { BlockSet } from '../protocol/block-set.ts';
-import { ALL_STRIPES, type FlowGrantMessage, type FlowRequestMessage, STRIPES } from '../protocol/peer-messages.ts';
+import {
+  ALL_STRIPES,
+  type FlowGrantMessage,
+  type FlowRequestMessage,
+  type StripeSet,
+} from '../protocol/peer-messages.ts';
 import type { PieceId } from '../protocol/piece-id.ts';
+import { affordableStripes, type TrackLoad } from './flow-budget.ts';
 import { FlowTrack, type Inflow, MAX_LEVEL } from './flow-track.ts';
 import type { FollowedTracks } from './followed-tracks.ts';
 import type { Neighbour } from './neighbour.ts';
 import type { Piece } from './piece.ts';
 import type { Clock } from './ports.ts';
-import { countStripes, someStripes, stripeBlocks } from './stripes.ts';
+import { stripeBlocks } from './stripes.ts';
+import type { UploadCapacity } from './upload-capacity.ts';
 import type { Uploads } from './uploads.ts';
 
-/** The share of measured upload that flows may take. The rest is for requests and for pieces above the average. */
-const UPLOAD_SHARE = 0.7;
-/** What a viewer pushes before its upload has been measured, in copies of what it plays. */
-const UNMEASURED_COPIES = 1.1;
 /** How long a sender may be silent while others offer its blocks. */
 const QUIET_MS = 700;
 /** With less slack than this, blocks are asked of anyone. */
@@ -31,6 +34,7 @@ export class Flows {
     private readonly neighbours: ReadonlySet<Neighbour>,
     private readonly followed: FollowedTracks,
     private readonly uploads: Uploads,
+    private readonly capacity: UploadCapacity,
   ) {}
 
   all(): Iterable<FlowTrack> {
@@ -106,12 +110,8 @@ export class Flows {
   requested(receiver: Neighbour, { track, stripes, belowLevel }: FlowRequestMessage): void {
     const flows = this.open(track);
     const able =
-      flows &&
-      (flows.fetcher || flows.inflows.size) &&
-      !flows.asking &&
-      !flows.inflows.has(receiver) &&
-      flows.level < Math.min(belowLevel, MAX_LEVEL - 1);
-    const granted = able ? someStripes(stripes, this.makeRoom(track, countStripes(stripes))) : 0;
+      flows && !flows.asking && !flows.inflows.has(receiver) && flows.level < Math.min(belowLevel, MAX_LEVEL - 1);
+    const granted = able ? this.afford(flows, flows.fetcher ? stripes : stripes & flows.inflowStripes) : 0;
     if (granted) flows?.addOutflow(receiver, granted);
     const { level = 0, newestSealed: afterPosition = 0 } = flows ?? {};
     receiver.link.send({ type: 'flow-grant', track, stripes: granted, level, afterPosition });
@@ -181,28 +181,16 @@ export class Flows {
     neighbour.link.send({ type: 'flow-request', track: flows.track, stripes, belowLevel: flows.senderCeiling });
   }
 
-  /** How many stripes of the track there is upload for, once flows of less needed tracks have been ended for them. */
-  private makeRoom(track: number, stripes: number): number {
-    const stripeRate = (of: number): number => (this.followed.get(of)?.bitsPerSecond ?? 0) / STRIPES;
-    const priority = (of: number): number => this.followed.get(of)?.priority ?? Infinity;
-    const measured = this.uploads.meter.bitsPerSecond;
-    let spare = measured ? measured * UPLOAD_SHARE : this.followed.bitsPerSecond * UNMEASURED_COPIES;
-    const outflows = [...this.tracks.values()].flatMap((flows) =>
-      [...flows.outflows].map(([receiver, set]) => ({
-        flows,
-        receiver,
-        rate: countStripes(set) * stripeRate(flows.track),
-      })),
-    );
-    for (const { rate } of outflows) spare -= rate;
-    for (const { flows, receiver, rate } of outflows.toSorted(
-      (a, b) => priority(b.flows.track) - priority(a.flows.track),
-    )) {
-      if (spare >= stripes * stripeRate(track) || priority(flows.track) <= priority(track)) break;
-      this.end(flows, receiver);
-      spare += rate;
-    }
-    return stripeRate(track) && Math.floor(spare / stripeRate(track));
+  private afford(flows: FlowTrack, stripes: StripeSet): StripeSet {
+    const others = [...this.tracks.values()].filter((other) => other !== flows).map((other) => this.loadOf(other));
+    const granted = affordableStripes(stripes, this.loadOf(flows), others, this.capacity.bitsPerSecond);
+    if (granted !== stripes) this.capacity.probe();
+    return granted;
+  }
+
+  private loadOf({ track, fetcher, outflows }: FlowTrack): TrackLoad {
+    const { bitsPerSecond = 0, priority = 0 } = this.followed.get(track) ?? {};
+    return { bitsPerSecond, priority, fetcher, outflows: [...outflows.values()] };
   }
 
   private refuseGrant(sender: Neighbour, track: number): void {

@@ -13,6 +13,7 @@ import type { Piece } from './piece.ts';
 import type { MeshPorts } from './ports.ts';
 import { Standing } from './standing.ts';
 import { Store } from './store.ts';
+import { UploadCapacity } from './upload-capacity.ts';
 import { Uploads } from './uploads.ts';
 
 /** A piece that came early is kept this many of its durations for the player to ask for it. */
@@ -28,6 +29,7 @@ export class Mesh {
   readonly flows: Flows;
   readonly downloads: Downloads;
   readonly standing: Standing;
+  private readonly capacity: UploadCapacity;
   private readonly announcer: Announcer;
 
   /** `onLinks` is called when a link has brought its first buffer map, or has ended. */
@@ -62,8 +64,9 @@ export class Mesh {
     });
     const { neighbours } = this.neighbourhood;
     this.followed = new FollowedTracks(clock);
-    this.uploads = new Uploads(clock);
-    this.flows = new Flows(clock, neighbours, this.followed, this.uploads);
+    this.capacity = new UploadCapacity(clock, () => this.followed.bitsPerSecond);
+    this.uploads = new Uploads(clock, this.capacity);
+    this.flows = new Flows(clock, neighbours, this.followed, this.uploads, this.capacity);
     this.downloads = new Downloads(ports, neighbours, this.flows);
     this.standing = new Standing(ports, neighbours);
     this.announcer = new Announcer(clock, this.store, neighbours);
@@ -74,7 +77,7 @@ export class Mesh {
     this.store.expire(this.ports.clock.nowMs());
     this.uploads.drop((_neighbour, _piece, idle) => idle);
     this.flows.prune();
-    this.standing.update(this.uploads.meter.bitsPerSecond, this.followed.bitsPerSecond);
+    this.standing.update(this.capacity.bitsPerSecond, this.followed.bitsPerSecond);
   }
 
   private claimed(piece: Piece): void {
@@ -119,6 +122,10 @@ export class Mesh {
         const piece = this.store.find(message.piece);
         return piece && this.uploads.cancel(from, piece, message.blocks);
       }
+      case 'busy': {
+        const piece = this.store.find(message.piece);
+        return piece && this.downloads.refused(from, piece, message.blocks);
+      }
       case 'seal':
         from.sealCheck = this.receiveSeal(from, message.seal);
         return;
@@ -135,7 +142,9 @@ export class Mesh {
 
   private serve(to: Neighbour, id: PieceId, blocks: BlockSet, withSeal: boolean): void {
     const piece = this.store.find(id);
-    if (piece) this.uploads.add(to, piece, blocks, withSeal);
+    const refused = piece && !this.uploads.busy ? 0n : blocks;
+    if (piece) this.uploads.add(to, piece, blocks & ~refused, withSeal);
+    if (refused) to.link.send({ type: 'busy', piece: id, blocks: refused });
   }
 
   private receiveEntry(from: Neighbour, entry: MapEntry): void {
@@ -169,7 +178,7 @@ export class Mesh {
     const verdict = await this.store.addSeal(piece, seal);
     if (verdict === 'false') return this.drop(from);
     if (verdict === 'accepted') piece.newsAtMs = nowMs;
-    else if (!piece.seal) from.forget(piece);
+    else if (!piece.seal) from.disregard(piece);
     this.downloads.review(piece);
     piece.onChange?.();
   }

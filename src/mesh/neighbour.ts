@@ -1,4 +1,4 @@
-import { type BlockSet, firstBlocks } from '../protocol/block-set.ts';
+import type { BlockSet } from '../protocol/block-set.ts';
 import type { MapEntry } from '../protocol/peer-messages.ts';
 import { type PieceId, pieceKey } from '../protocol/piece-id.ts';
 import type { Piece } from './piece.ts';
@@ -13,6 +13,8 @@ const MAX_SHUN_MS = 60_000;
 export interface Holding extends MapEntry {
   /** When the neighbour first spoke of the piece. */
   readonly sinceMs: number;
+  /** Its seal is of no use here: it is a namesake's, or under an unknown key. */
+  foreign: boolean;
 }
 
 /** Sets a key as the newest, and drops the oldest when there are too many. */
@@ -20,6 +22,10 @@ export function setBounded<K, V>(map: Map<K, V>, key: K, value: V, maxSize: numb
   map.delete(key);
   map.set(key, value);
   if (map.size > maxSize) map.delete(map.keys().next().value as K);
+}
+
+function isNamesake({ blockCount, tag, foreign }: Holding, piece: Piece): boolean {
+  return piece.seal ? blockCount > 0 && tag !== piece.tag : foreign;
 }
 
 /** What is known of one connected viewer. All of it is that viewer's own word, or measured here. */
@@ -35,6 +41,8 @@ export class Neighbour {
   quietSinceMs = 0;
   /** Its recent time per block. */
   blockMs = 80;
+  /** Until when it is not asked for blocks, having said that it is busy. */
+  busyUntilMs = 0;
   private failures = 0;
   private shunnedUntilMs = -Infinity;
   private readonly holdings = new Map<string, Holding>();
@@ -55,27 +63,25 @@ export class Neighbour {
     }
     const before = this.holdings.get(key);
     if (!before) setBounded(this.positions, entry.piece.track, entry.piece.position, MAX_TRACKS);
-    setBounded(this.holdings, key, { ...entry, sinceMs: before?.sinceMs ?? nowMs }, MAX_STORED_PIECES);
+    const foreign = before !== undefined && before.foreign && before.tag === entry.tag;
+    setBounded(this.holdings, key, { ...entry, sinceMs: before?.sinceMs ?? nowMs, foreign }, MAX_STORED_PIECES);
     return !before || entry.blockCount > before.blockCount || (entry.held & ~before.held) !== 0n;
   }
 
-  forget(piece: Piece): void {
-    this.holdings.delete(piece.key);
+  disregard(piece: Piece): void {
+    const holding = this.holdings.get(piece.key);
+    if (holding) holding.foreign = true;
   }
 
   /** What it has of this very file: nothing, if its seal is a namesake's. */
   holding(piece: Piece): Holding | undefined {
-    return this.hasNamesakeOf(piece) ? undefined : this.holdings.get(piece.key);
+    const holding = this.holdings.get(piece.key);
+    return holding && isNamesake(holding, piece) ? undefined : holding;
   }
 
   hasNamesakeOf(piece: Piece): boolean {
     const holding = this.holdings.get(piece.key);
-    return piece.seal !== undefined && holding !== undefined && holding.blockCount > 0 && holding.tag !== piece.tag;
-  }
-
-  holdsAll(piece: Piece): boolean {
-    const holding = this.holding(piece);
-    return holding !== undefined && holding.blockCount > 0 && holding.held === firstBlocks(holding.blockCount);
+    return holding !== undefined && isNamesake(holding, piece);
   }
 
   /** The position of the piece that it took up last on this track. */

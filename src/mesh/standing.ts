@@ -27,12 +27,12 @@ export class Standing {
     private readonly neighbours: ReadonlySet<Neighbour>,
   ) {
     this.draw = ports.random();
-    this.update(undefined, 0);
+    this.update(0, 0);
   }
 
-  update(uploadBitsPerSecond: number | undefined, playedBitsPerSecond: number): void {
-    const copies = uploadBitsPerSecond === undefined ? undefined : uploadBitsPerSecond / playedBitsPerSecond;
-    const handicap = Number(this.neighbours.size < WELL_CONNECTED_LINKS) + Number((copies ?? 0) < AMPLE_COPIES);
+  update(uploadBitsPerSecond: number, playedBitsPerSecond: number): void {
+    const ample = uploadBitsPerSecond > AMPLE_COPIES * playedBitsPerSecond;
+    const handicap = Number(this.neighbours.size < WELL_CONNECTED_LINKS) + Number(!ample);
     // A power keeps the value under 1, and keeps a few low draws in every class for when the better ones are absent.
     const value = this.draw ** (1 / (1 + handicap));
     if (value === this.value) return;

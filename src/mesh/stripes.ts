@@ -11,12 +11,3 @@ export function stripeBlocks(piece: Piece, stripes: StripeSet): BlockSet {
   }
   return blocks;
 }
-
-export function countStripes(stripes: StripeSet): number {
-  return stripes && 1 + countStripes(stripes & (stripes - 1));
-}
-
-/** At most `count` of them. */
-export function someStripes(stripes: StripeSet, count: number): StripeSet {
-  return countStripes(stripes) <= Math.max(count, 0) ? stripes : someStripes(stripes & (stripes - 1), count);
-}

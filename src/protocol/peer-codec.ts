@@ -11,6 +11,7 @@ const TYPES = [
   'standing',
   'request',
   'cancel',
+  'busy',
   'seal',
   'block',
   'flow-request',
@@ -66,6 +67,7 @@ function writeBody(writer: WireWriter, message: PeerMessage): WireWriter {
     case 'request':
       return writeBlocks(writePieceId(writer, message.piece).u8(Number(message.withSeal)), message.blocks);
     case 'cancel':
+    case 'busy':
       return writeBlocks(writePieceId(writer, message.piece), message.blocks);
     case 'seal':
       return writer.bytes(message.seal.encoded);
@@ -96,6 +98,7 @@ export function decodePeerMessage(data: Bytes): PeerMessage | undefined {
     case 'request':
       return { type, piece: readPieceId(reader), withSeal: reader.u8() !== 0, blocks: readBlocks(reader) };
     case 'cancel':
+    case 'busy':
       return { type, piece: readPieceId(reader), blocks: readBlocks(reader) };
     case 'seal':
       return { type, seal: decodeSeal(reader.bytes(reader.remaining)) };

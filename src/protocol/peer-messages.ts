@@ -67,6 +67,8 @@ export type PeerMessage =
   | RequestMessage
   /** Withdraws requested blocks, or declines ones that a flow would push. */
   | { readonly type: 'cancel'; readonly piece: PieceId; readonly blocks: BlockSet }
+  /** Turns requested blocks down, for now. */
+  | { readonly type: 'busy'; readonly piece: PieceId; readonly blocks: BlockSet }
   | { readonly type: 'seal'; readonly seal: Seal }
   | BlockMessage
   | FlowRequestMessage

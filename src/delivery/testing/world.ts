@@ -1,0 +1,225 @@
+// A swarm of real engines on virtual ports, with real bytes, hashes and signatures.
+import { createPublicKey, verify } from 'node:crypto';
+import { generateSealingKey, hashBlocks, Sealer, sha256 } from '../../../signaling/sealer.ts';
+import { fromBase64Url, toBase64Url } from '../../protocol/bytes.ts';
+import { canonicalSource } from '../../protocol/canonical-url.ts';
+import { packagedPieceId, variantOf } from '../../protocol/piece-id.ts';
+import { sealedFile } from '../../protocol/sealed-file.ts';
+import { seededRandom } from '../../simulator/seeded-random.ts';
+import { VirtualClock } from '../../simulator/virtual-clock.ts';
+import { VirtualLink } from '../../simulator/virtual-links.ts';
+import { Channel, Host } from '../../simulator/virtual-network.ts';
+import { SwarmEngine } from '../engine.ts';
+import { OriginError } from '../origin.ts';
+
+export const BLOCK = 16 * 1024;
+export const MBIT = 1_000_000;
+const STREAM = 'test-stream';
+const RULES = { ignoreParams: [], ignorePaths: [], mirrors: {} };
+const EPOCH_MS = 1_700_000_000_000;
+const sealer = new Sealer(generateSealingKey());
+
+const verified = new Map();
+const checker = {
+  sha256: async (data) => sha256(data),
+  async verify(text, data, signature) {
+    const question = `${text} ${Buffer.from(data).toString('latin1')} ${Buffer.from(signature).toString('latin1')}`;
+    if (!verified.has(question)) {
+      const point = fromBase64Url(text);
+      const jwk = { kty: 'EC', crv: 'P-256', x: toBase64Url(point.slice(1, 33)), y: toBase64Url(point.slice(33)) };
+      const key = createPublicKey({ key: jwk, format: 'jwk' });
+      verified.set(question, verify('sha256', data, { key, dsaEncoding: 'ieee-p1363' }, signature));
+    }
+    return verified.get(question);
+  },
+};
+
+/** Changes one byte of every block. */
+export function corrupt(message) {
+  if (message.type !== 'block') return message;
+  const data = message.data.slice();
+  data[0] ^= 1;
+  return { ...message, data };
+}
+
+export class World {
+  clock = new VirtualClock();
+  /** Each request that the origin saw. */
+  requests = [];
+  /** Fault switches. `answer` may give another status or file for a request. */
+  origin = { ignoresRange: false, answer: (_request) => undefined };
+  signalingUp = true;
+  notarized = 0;
+  members = new Map();
+  private contents = new Map();
+  private notaryCache = new Map();
+  private originHost = new Host(10_000 * MBIT, 10_000 * MBIT);
+
+  constructor({ packaged = true, seed = 1, latencyMs = 10, pieceBytes = 20 * BLOCK + 100 } = {}) {
+    Object.assign(this, { packaged, latencyMs, pieceBytes, random: seededRandom(seed) });
+  }
+
+  get originBytes() {
+    return this.requests.reduce((sum, request) => sum + request.bytes, 0);
+  }
+
+  /** The piece that the origin has under this name. */
+  content(name) {
+    if (!this.contents.has(name))
+      this.contents.set(name, Buffer.alloc(this.pieceBytes, sha256(name)).fill(name, 0, 40));
+    return new Uint8Array(this.contents.get(name));
+  }
+
+  file(url) {
+    const name = new URL(url).pathname.slice(1);
+    if (!this.packaged) return this.content(name);
+    if (!this.contents.has(url)) {
+      const [track, position] = name.split('/');
+      const piece = packagedPieceId(track, Number(position));
+      const content = { piece, sourceDigest: new Uint8Array(), sealedAtMs: 0, ...hashBlocks(this.content(name)) };
+      this.contents.set(url, sealedFile(sealer.seal(STREAM, content), this.content(name)));
+    }
+    return this.contents.get(url);
+  }
+
+  async fetch(host, { url, range, signal, onChunk }, viewer) {
+    const request = { url, range, viewer, bytes: 0, atMs: this.clock.nowMs() };
+    await this.clock.sleep(this.latencyMs);
+    signal?.throwIfAborted();
+    this.requests.push(request);
+    const answer = this.origin.answer(request) ?? this.file(url);
+    if (typeof answer === 'number') throw new OriginError(`The origin answered ${answer}.`, answer, 3000);
+    const { start, end } = range && !this.origin.ignoresRange ? range : { start: 0, end: answer.length };
+    const body = answer.subarray(start, end);
+    const channel = new Channel(this.clock, this.originHost, host, () => this.latencyMs);
+    channel.onSent = (bytes) => (request.bytes += bytes);
+    await new Promise((resolve, reject) => {
+      signal?.addEventListener('abort', () => (channel.close(), reject(signal.reason)));
+      for (let at = 0; at < body.length; at += 20_000) {
+        const chunk = body.subarray(at, at + 20_000);
+        channel.send(chunk.length, () => onChunk(chunk, start + at));
+      }
+      channel.send(0, resolve);
+    });
+  }
+
+  join({ up = 100 * MBIT, down = 100 * MBIT, tamper = (message) => message, timerStepMs = 0, token = '' } = {}) {
+    const { clock } = this;
+    const host = new Host(up, down);
+    const conditions = {
+      latencyMs: () => this.latencyMs * (1 + this.random() / 10),
+      connectMs: () => 6 * this.latencyMs,
+    };
+    const viewer = { host, tamper, links: [], notices: [], sent: [] };
+    const outgoing = (message) => (viewer.sent.push(message), viewer.tamper(message));
+    const rounded = (ms) =>
+      timerStepMs ? Math.ceil((clock.nowMs() + ms) / timerStepMs) * timerStepMs - clock.nowMs() : ms;
+    const ports = {
+      clock: { nowMs: () => clock.nowMs(), after: (ms, run) => clock.after(rounded(ms), run) },
+      random: this.random,
+      checker,
+      origin: (request) => this.fetch(host, request, viewer),
+      openSocket: (events) => this.openSocket(events),
+      openLink(initiator, _iceServers, events) {
+        viewer.links.push(new VirtualLink(clock, conditions, host, initiator, events, outgoing));
+        return viewer.links.at(-1);
+      },
+    };
+    const engine = new SwarmEngine(ports, {
+      manifestUrl: 'http://origin.test/manifest',
+      sealing: this.packaged ? { stream: STREAM, key: sealer.publicKey } : undefined,
+      sharing: true,
+      onNotice: (notice) => viewer.notices.push(notice),
+    });
+    /** Asks for a piece that is needed in `leftMs`. The result says how late it was, and whether its bytes are right. */
+    const get = async (position, leftMs, { track = 'v', ...more } = {}) => {
+      const dueMs = clock.nowMs() + leftMs;
+      const url = `http://origin.test/${track}/${position}${token && `?token=${token}`}`;
+      const timeLeftMs = () => Math.max(0, dueMs - clock.nowMs());
+      const delivered = await engine.get({ track, position, url, durationMs: 2000, timeLeftMs, ...more });
+      const right = Buffer.compare(delivered.bytes, this.content(`${track}/${position}`)) === 0;
+      return { ...delivered, right, late: clock.nowMs() > dueMs, atMs: clock.nowMs() };
+    };
+    return Object.assign(viewer, { engine, get, stats: () => engine.stats() });
+  }
+
+  /** Runs until the promise settles. */
+  async until(promise) {
+    let settled = false;
+    const mark = () => (settled = true);
+    promise.then(mark, mark);
+    await this.clock.run(600_000, () => settled);
+    if (!settled) throw new Error('It never settled.');
+    return promise;
+  }
+
+  stopSignaling() {
+    this.signalingUp = false;
+    for (const events of this.members.values()) events.close();
+    this.members.clear();
+  }
+
+  private openSocket(events) {
+    let id;
+    let open = true;
+    const later = (run) => this.clock.after(this.latencyMs, () => open && run());
+    const handle = { close: () => open && events.close(), tell: (message) => later(() => events.message(message)) };
+    const suggestions = () => {
+      const others = [...this.members.keys()].filter((other) => other !== id).map((other) => [this.random(), other]);
+      const peers = others.toSorted(([a], [b]) => a - b).map(([, other]) => other);
+      return { peers: peers.slice(0, 12), audience: this.members.size };
+    };
+    const receive = (message) => {
+      if (message.type === 'join') {
+        this.members.set((id = message.secret), handle);
+        const notary = this.packaged ? undefined : { keys: [sealer.publicKey], rules: RULES };
+        const nowMs = EPOCH_MS + this.clock.nowMs();
+        handle.tell({ type: 'welcome', id, stream: STREAM, nowMs, iceServers: [], notary, ...suggestions() });
+      } else if (message.type === 'suggest') handle.tell({ type: 'suggestions', ...suggestions() });
+      else if (message.type === 'notarize') void this.notarize(message).then(handle.tell);
+      else if (!this.members.has(message.to)) handle.tell({ type: 'gone', id: message.to });
+      else this.members.get(message.to).tell({ type: 'relay', from: id, data: message.data });
+    };
+    later(() => (this.signalingUp ? events.open() : events.close()));
+    return {
+      send: (message) => later(() => this.signalingUp && receive(message)),
+      close: () => ((open = false), this.members.get(id) === handle && this.members.delete(id)),
+    };
+  }
+
+  private async notarize({ ref, url, range, track, position, notBeforeMs = 0 }) {
+    const source = canonicalSource(url, range, RULES);
+    if (!(this.notaryCache.get(source)?.sealedAtMs >= notBeforeMs)) {
+      const chunks = [];
+      this.notarized++;
+      const fetched = this.fetch(this.originHost, { url, range, onChunk: (chunk) => chunks.push(chunk) }, 'notary');
+      const hashes = fetched.then(() => hashBlocks(Buffer.concat(chunks))).catch(() => undefined);
+      this.notaryCache.set(source, { sealedAtMs: Math.round(EPOCH_MS + this.clock.nowMs()), hashes });
+    }
+    const { sealedAtMs, hashes } = this.notaryCache.get(source);
+    if (!(await hashes)) return { type: 'not-notarized', ref, code: 'fetch-failed', message: 'The fetch failed.' };
+    const sourceDigest = sha256(source);
+    const piece = { track, position, variant: variantOf(sourceDigest) };
+    const seal = sealer.seal(STREAM, { piece, sourceDigest, sealedAtMs, ...(await hashes) });
+    return { type: 'notarized', ref, seal: toBase64Url(seal) };
+  }
+}
+
+/**
+ * Watches a live stream of 2 s pieces from now until `lastPosition`. Piece n exists from n × 2 s. The viewer learns of
+ * it `lagMs` later, and plays it `delayMs - 2000` after that.
+ */
+export async function watchLive(world, viewer, { delayMs, lagMs = 0, lastPosition, tracks = ['v'] }) {
+  const results = [];
+  const { clock } = world;
+  const first = Math.floor((clock.nowMs() - lagMs) / 2000);
+  for (let position = first; position <= lastPosition && !viewer.gone; position++) {
+    await clock.sleep(position * 2000 + lagMs - clock.nowMs());
+    const leftMs = position === first ? 0 : position * 2000 + lagMs + delayMs - 2000 - clock.nowMs();
+    const gets = tracks.map((track, priority) => viewer.get(position, leftMs, { track, priority, maxAgeMs: 8000 }));
+    results.push(
+      ...gets.map((get) => get.then((got) => ({ ...got, position, first: position === first })).catch(() => {})),
+    );
+  }
+  return (await Promise.all(results)).filter((result) => result && !result.first);
+}

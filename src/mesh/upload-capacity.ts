@@ -1,0 +1,59 @@
+import type { Clock } from './ports.ts';
+import { ThroughputMeter } from './throughput-meter.ts';
+
+/** Blocks that wait this long for their links mean that the uplink, not the supply, sets the pace. */
+const SATURATED_MS = 300;
+/** What a viewer is assumed to have before anything is known, in copies of what it plays. */
+const ASSUMED_COPIES = 1.3;
+const PROBE_AFTER_MS = 4000;
+const PROBE_FACTOR = 1.25;
+
+/**
+ * How much this viewer can upload. A viewer that only passes blocks on as they come sends no faster than it receives,
+ * so a low measurement counts only if blocks were queueing. Without a queue, the estimate is raised on demand.
+ */
+export class UploadCapacity {
+  /** Of blocks that receivers confirm, so that bytes still queued in the network do not count. */
+  readonly meter: ThroughputMeter;
+  private estimate = 0;
+  private queueingSinceMs: number | undefined;
+  private saturatedAtMs = -Infinity;
+  private probedAtMs = -Infinity;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly playedBitsPerSecond: () => number,
+  ) {
+    this.meter = new ThroughputMeter(clock);
+  }
+
+  get bitsPerSecond(): number {
+    const measured = this.meter.bitsPerSecond ?? 0;
+    if (this.saturatedAtMs > -Infinity) return Math.max(this.estimate, measured);
+    return Math.max(this.estimate, measured, ASSUMED_COPIES * this.playedBitsPerSecond());
+  }
+
+  /** Whether blocks have queued up within the last few seconds. */
+  get saturated(): boolean {
+    return this.clock.nowMs() - this.saturatedAtMs < PROBE_AFTER_MS;
+  }
+
+  /** Says whether any block is now waiting for its link. */
+  observe(queueing: boolean): void {
+    const nowMs = this.clock.nowMs();
+    const measured = this.meter.bitsPerSecond;
+    if (measured && nowMs - (this.queueingSinceMs ?? nowMs) > SATURATED_MS) {
+      this.saturatedAtMs = nowMs;
+      this.estimate = measured;
+    }
+    this.queueingSinceMs = queueing ? (this.queueingSinceMs ?? nowMs) : undefined;
+  }
+
+  /** To be called when a flow is refused for lack of upload. */
+  probe(): void {
+    const nowMs = this.clock.nowMs();
+    if (this.saturated || nowMs - this.probedAtMs < PROBE_AFTER_MS) return;
+    this.probedAtMs = nowMs;
+    this.estimate = this.bitsPerSecond * PROBE_FACTOR;
+  }
+}

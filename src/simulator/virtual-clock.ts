@@ -1,0 +1,72 @@
+import type { Clock } from '../mesh/ports.ts';
+
+interface Timer {
+  readonly atMs: number;
+  readonly order: number;
+  run: (() => void) | undefined;
+}
+
+function isBefore(a: Timer, b: Timer): boolean {
+  return a.atMs < b.atMs || (a.atMs === b.atMs && a.order < b.order);
+}
+
+/** Node runs a tick only once every pending promise callback has. */
+function promisesSettled(): Promise<void> {
+  return new Promise((resolve) => process.nextTick(resolve));
+}
+
+/** Time that jumps from one timer to the next. Timers due at the same moment run in the order they were set. */
+export class VirtualClock implements Clock {
+  private timeMs = 0;
+  private nextOrder = 0;
+  /** A binary heap, earliest first. */
+  private readonly timers: Timer[] = [];
+
+  nowMs(): number {
+    return this.timeMs;
+  }
+
+  after(ms: number, run: () => void): () => void {
+    const { timers } = this;
+    const timer: Timer = { atMs: this.timeMs + Math.max(ms, 0), order: this.nextOrder++, run };
+    let index = timers.length;
+    for (let parent; index > 0 && isBefore(timer, timers[(parent = (index - 1) >> 1)]!); index = parent) {
+      timers[index] = timers[parent]!;
+    }
+    timers[index] = timer;
+    return () => (timer.run = undefined);
+  }
+
+  sleep(ms: number): Promise<void> {
+    return new Promise((resolve) => this.after(ms, resolve));
+  }
+
+  /** Runs for this long, or until `done` holds. */
+  async run(ms: number, done?: () => boolean): Promise<void> {
+    const endMs = this.timeMs + ms;
+    await Promise.resolve();
+    await promisesSettled();
+    while (!done?.()) {
+      if ((this.timers[0]?.atMs ?? Infinity) > endMs) return void (this.timeMs = endMs);
+      const { atMs, run } = this.takeEarliest();
+      if (!run) continue;
+      this.timeMs = atMs;
+      run();
+      await promisesSettled();
+    }
+  }
+
+  private takeEarliest(): Timer {
+    const { timers } = this;
+    const earliest = timers[0]!;
+    const last = timers.pop()!;
+    let index = 0;
+    for (let child = 1; child < timers.length; index = child, child = 2 * child + 1) {
+      if (child + 1 < timers.length && isBefore(timers[child + 1]!, timers[child]!)) child++;
+      if (!isBefore(timers[child]!, last)) break;
+      timers[index] = timers[child]!;
+    }
+    if (timers.length) timers[index] = last;
+    return earliest;
+  }
+}
