@@ -10,7 +10,7 @@ function written(entries: Record<string, string>): Record<string, string> {
 
 const lib = written({
   index: 'src/index.ts',
-  react: 'src/ui/react.ts',
+  react: 'src/ui/react.tsx',
   hls: 'src/playback/hls/index.ts',
   dash: 'src/playback/dash/index.ts',
 });

@@ -9,4 +9,5 @@ process.env.NODE_ENV = 'production';
 
 recordBuild(() => {
   run('vite build');
+  run('tsc -p tsconfig.types.json');
 });

@@ -9,5 +9,8 @@ ensureBuilt();
 
 // Under NODE_ENV=production, React would drop the StrictMode checks that tests rely on.
 delete process.env.NODE_ENV;
-for (const command of ['npm run lint', 'npm run typecheck', 'vitest run', 'playwright test'])
-  run(command, { output: 'stdout' });
+const commands =
+  process.argv[2] === 'install'
+    ? ['playwright test --config e2e/install/playwright.config.ts']
+    : ['npm run lint', 'npm run typecheck', 'vitest run', 'playwright test'];
+for (const command of commands) run(command, { output: 'stdout' });

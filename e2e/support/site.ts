@@ -54,7 +54,7 @@ async function bundle(entry: string): Promise<string> {
       write: false,
       minify: false,
       lib: { entry, formats: ['es'] },
-      rolldownOptions: { external: Object.keys(IMPORTS), output: { codeSplitting: false } },
+      rolldownOptions: { external: ['hls.js', 'dashjs'], output: { codeSplitting: false } },
     },
   });
   return (built as { output: [{ code: string }] }[])[0]!.output[0].code;

@@ -1,0 +1,4 @@
+export type { SharingNotice, SharingStats } from './delivery/engine-api.ts';
+export { createPlayer } from './playback/create-player.ts';
+export type { Player, PlayerEvents, PlayerOptions, PlayerStats, Quality } from './playback/player-api.ts';
+export type { PlayerError, PlayerErrorCode } from './playback/player-error.ts';

@@ -1,0 +1,78 @@
+'use client';
+
+import {
+  type CSSProperties,
+  forwardRef,
+  type ForwardedRef,
+  type ForwardRefExoticComponent,
+  type ReactElement,
+  type ReactNode,
+  type RefAttributes,
+  useEffect,
+  useImperativeHandle,
+  useLayoutEffect,
+  useRef,
+} from 'react';
+import type { PlayerEvents, Player as PlayerHandle, PlayerOptions } from '../playback/player-api.ts';
+import { mountPlayer } from './mount-player.ts';
+
+export type { PlayerHandle };
+
+export interface PlayerProps extends PlayerOptions {
+  readonly autoPlay?: boolean;
+  readonly muted?: boolean;
+  readonly loop?: boolean;
+  /** True unless given. */
+  readonly controls?: boolean;
+  readonly poster?: string;
+  readonly className?: string;
+  readonly style?: CSSProperties;
+  /** `<track>` elements. */
+  readonly children?: ReactNode;
+  readonly onError?: (error: PlayerEvents['error']) => void;
+  readonly onNotice?: (notice: PlayerEvents['notice']) => void;
+  readonly onQuality?: (quality: PlayerEvents['quality']) => void;
+}
+
+// React 18 warns of a layout effect on the server, where no effect runs.
+const useMountEffect = typeof document === 'undefined' ? useEffect : useLayoutEffect;
+
+/** Its `ref` is the running player, which is replaced when `src` or another option changes. */
+export const Player: ForwardRefExoticComponent<PlayerProps & RefAttributes<PlayerHandle>> = forwardRef(function Player(
+  props: PlayerProps,
+  ref: ForwardedRef<PlayerHandle>,
+): ReactElement {
+  const { autoPlay, muted, loop, controls = true, poster, className, style, children, ...rest } = props;
+  const { onError, onNotice, onQuality, sharing = true, ...options } = rest;
+  const frame = useRef<HTMLDivElement>(null);
+  const video = useRef<HTMLVideoElement>(null);
+  const player = useRef<PlayerHandle>(null);
+
+  // Options are compared by value, so that an object or a function written inline does not restart playback.
+  const optionsKey = JSON.stringify(options);
+  const latest = useRef({ options, sharing, onError, onNotice, onQuality });
+  useMountEffect(() => {
+    latest.current = { options, sharing, onError, onNotice, onQuality };
+  });
+
+  useMountEffect(() => {
+    const { options, sharing } = latest.current;
+    const mounted = mountPlayer(frame.current!, video.current!, { ...options, sharing });
+    mounted.on('error', (error) => latest.current.onError?.(error));
+    mounted.on('notice', (notice) => latest.current.onNotice?.(notice));
+    mounted.on('quality', (quality) => latest.current.onQuality?.(quality));
+    player.current = mounted;
+    return () => mounted.destroy();
+  }, [optionsKey]);
+  useMountEffect(() => player.current?.setSharing(sharing), [sharing]);
+  // oxlint-disable-next-line react/exhaustive-deps -- the player is replaced when the key changes
+  useImperativeHandle(ref, () => player.current!, [optionsKey]);
+
+  return (
+    <div ref={frame} className={className} style={style}>
+      <video ref={video} playsInline width="100%" {...{ autoPlay, muted, loop, controls, poster }}>
+        {children}
+      </video>
+    </div>
+  );
+});
