@@ -113,7 +113,8 @@ test('flows never form a loop, and are made again, while viewers come and go', a
         flowsOf(viewer).flatMap(({ outflows }) => [...outflows.keys()].map(({ link }) => owner(link.other)));
       const descend = (viewer, path) => {
         expect(path).not.toContain(viewer);
-        for (const receiver of receivers(viewer)) (edges++, descend(receiver, [...path, viewer]));
+        edges += receivers(viewer).length;
+        for (const receiver of receivers(viewer)) descend(receiver, [...path, viewer]);
       };
       for (let step = 0; step < 160; step++) {
         if (step % 30 === 0) {

@@ -43,7 +43,8 @@ export class VirtualLink implements Link {
     if (!this.initiator) return this.events.signal(this);
     this.clock.after(this.conditions.connectMs(this.host, data.host), () => {
       if (this.closed || data.closed) return;
-      for (const end of [this, data]) end.connect();
+      this.connect();
+      data.connect();
       for (const end of [this, data]) end.events.open();
     });
   }

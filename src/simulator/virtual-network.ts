@@ -67,21 +67,24 @@ export class Channel {
   private takeTurn(): void {
     if (this.closed) return;
     this.from.turns.push(this);
-    if (!this.from.sending) Channel.sendNext(this.from);
+    if (!this.from.sending) this.passTurn();
   }
 
-  private static sendNext(host: Host): void {
-    let channel = host.turns.shift();
-    while (channel?.closed) channel = host.turns.shift();
-    const parcel = channel?.queue[0];
-    host.sending = parcel !== undefined;
-    if (!channel || !parcel) return;
-    const sendMs = wireMs(parcel.bytes, host.upBitsPerSecond);
-    channel.clock.after(sendMs + host.borrowedMs, () => {
-      if (!channel.closed) channel.sent(parcel, sendMs);
-      Channel.sendNext(host);
+  private passTurn(): void {
+    const { turns } = this.from;
+    while (turns[0]?.closed) turns.shift();
+    this.from.sending = turns.length > 0;
+    turns.shift()?.transmit();
+  }
+
+  private transmit(): void {
+    const parcel = this.queue[0]!;
+    const sendMs = wireMs(parcel.bytes, this.from.upBitsPerSecond);
+    this.clock.after(sendMs + this.from.borrowedMs, () => {
+      if (!this.closed) this.sent(parcel, sendMs);
+      this.passTurn();
     });
-    host.borrowedMs = 0;
+    this.from.borrowedMs = 0;
   }
 
   private sent(parcel: Parcel, sendMs: number): void {
