@@ -8,17 +8,27 @@ const WINDOW_MS = 100;
 
 /** A machine's access link. Its rates may be changed at any time. */
 export class Host {
-  /** Channels with something to send, which take turns. */
-  readonly turns: Channel[] = [];
   sending = false;
   /** Time that short messages took from the uplink out of turn, to be added to the next long one. */
   borrowedMs = 0;
   downlinkFreeAtMs = 0;
+  private readonly turns: (() => void)[] = [];
 
   constructor(
     public upBitsPerSecond: number,
     public downBitsPerSecond: number,
   ) {}
+
+  /** Channels take turns on the uplink. `send` must call `passTurn` when it is done. */
+  takeTurn(send: () => void): void {
+    this.turns.push(send);
+    if (!this.sending) this.passTurn();
+  }
+
+  passTurn(): void {
+    this.sending = this.turns.length > 0;
+    this.turns.shift()?.();
+  }
 }
 
 interface Parcel {
@@ -66,23 +76,16 @@ export class Channel {
 
   private takeTurn(): void {
     if (this.closed) return;
-    this.from.turns.push(this);
-    if (!this.from.sending) this.passTurn();
-  }
-
-  private passTurn(): void {
-    const { turns } = this.from;
-    while (turns[0]?.closed) turns.shift();
-    this.from.sending = turns.length > 0;
-    turns.shift()?.transmit();
+    this.from.takeTurn(() => this.transmit());
   }
 
   private transmit(): void {
-    const parcel = this.queue[0]!;
+    const parcel = this.queue[0];
+    if (!parcel) return this.from.passTurn();
     const sendMs = wireMs(parcel.bytes, this.from.upBitsPerSecond);
     this.clock.after(sendMs + this.from.borrowedMs, () => {
       if (!this.closed) this.sent(parcel, sendMs);
-      this.passTurn();
+      this.from.passTurn();
     });
     this.from.borrowedMs = 0;
   }
