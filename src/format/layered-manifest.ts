@@ -1,4 +1,5 @@
 import type { Sealing } from '../protocol/sealed-file.ts';
+import type { Segment } from './segments.ts';
 
 export interface Track {
   readonly name: string;
@@ -20,12 +21,11 @@ export interface Layer extends Track {
 }
 
 export interface LiveWindow {
-  /** Unix time of the stream's second 0. */
+  /** Unix time. It changes only when the stream starts afresh. */
   readonly startedAtMs: number;
   /** How far back from the live edge pieces are kept. */
   readonly windowSeconds: number;
-  readonly refreshSeconds: number;
-  /** The packager's time when it wrote the manifest. */
+  /** The packager's time when it added the newest segment. */
   readonly publishedAtMs: number;
   /** Where the packager's present time can be read. */
   readonly timeUrl: string | undefined;
@@ -36,6 +36,9 @@ export interface LayeredManifest {
   /** A full grid of spatial and temporal layers, the base first and the top layer last. */
   readonly layers: readonly Layer[];
   readonly audio: Track | undefined;
+  /** Never empty, and without gaps. Audio's are the same to within a frame. */
+  readonly segments: readonly Segment[];
+  /** The length of the longest segment. */
   readonly segmentSeconds: number;
   /** Infinite until a live stream ends. */
   readonly durationSeconds: number;

@@ -22,12 +22,15 @@ export function text(lineage: Lineage, name: string): string {
 /** A number above 0. Without a `fallback`, the attribute is required. */
 export function positive(lineage: Lineage, name: string, read: Reader = Number, fallback?: number): number {
   if (fallback !== undefined && optionalText(lineage, name) === undefined) return fallback;
-  const written = text(lineage, name);
-  const value = read(written.trim());
+  const value = read(text(lineage, name).trim());
   if (value > 0 && Number.isFinite(value)) return value;
-  throw new ManifestError(
-    `${describe(lineage)} has an impossible ${name}, "${written.slice(0, MAX_QUOTED_CHARACTERS)}"`,
-  );
+  throw impossible(lineage, name);
+}
+
+export function whole(lineage: Lineage, name: string, fallback: number): number {
+  const value = Number(optionalText(lineage, name) ?? fallback);
+  if (value >= 0 && Number.isSafeInteger(value)) return value;
+  throw impossible(lineage, name);
 }
 
 /** Such as `PT1M30.5S`. */
@@ -47,6 +50,11 @@ export function isoTimeMs(written: string): number {
 export function fraction(written: string): number {
   const [numerator, denominator = 1] = written.split('/');
   return Number(numerator) / Number(denominator);
+}
+
+function impossible(lineage: Lineage, name: string): ManifestError {
+  const written = text(lineage, name).slice(0, MAX_QUOTED_CHARACTERS);
+  return new ManifestError(`${describe(lineage)} has an impossible ${name}, "${written}"`);
 }
 
 function describe([{ name, attributes }]: Lineage): string {

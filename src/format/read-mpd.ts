@@ -3,12 +3,12 @@ import type { Layer, LayeredManifest, LiveWindow, Track } from './layered-manife
 import { AUDIO_TRACK, LAYERS_SCHEME, layerTrackName } from './layers.ts';
 import { ManifestError } from './manifest-error.ts';
 import { fraction, isoSeconds, isoTimeMs, type Lineage, optionalText, positive, text } from './mpd-attributes.ts';
+import { readSegments } from './read-segments.ts';
+import { durationOf } from './segments.ts';
 import { childrenNamed, parseXml, type XmlElement } from './xml.ts';
 
 const LAYERS_SCHEME_STEM = LAYERS_SCHEME.replace(/\d+$/, '');
 const HTTP_TIME_SCHEME = 'urn:mpeg:dash:utc:http-iso:2014';
-const MIN_SEGMENT_SECONDS = 0.1;
-const DEFAULT_REFRESH_SECONDS = 10;
 
 /** Each Representation with its ancestors, by id. */
 type Representations = ReadonlyMap<string, Lineage>;
@@ -33,13 +33,16 @@ export function readLayeredMpd(source: string, url: string): LayeredManifest | u
   );
   const layers = readLayers(representations, url);
   const live = mpd.attributes.get('type') === 'dynamic' ? readLiveWindow(mpd, url) : undefined;
+  const durationSeconds = positive([mpd], 'mediaPresentationDuration', isoSeconds, live && Infinity);
+  const segments = readSegments(templatesOf(representations.get(layerTrackName(0, 0))!), durationSeconds);
   return {
     // A seal that cannot be read costs sharing, not playback.
     sealing: parseSealing(descriptorValue(mpd, 'SupplementalProperty', SEALING_SCHEME) ?? ''),
     layers,
     audio: representations.has(AUDIO_TRACK) ? readTrack(representations, [AUDIO_TRACK], url) : undefined,
-    segmentSeconds: readSegmentSeconds(representations.get(layerTrackName(0, 0))!),
-    durationSeconds: positive([mpd], 'mediaPresentationDuration', isoSeconds, live && Infinity),
+    segments,
+    segmentSeconds: segments.reduce((longest, segment) => Math.max(longest, durationOf(segment)), 0),
+    durationSeconds,
     live,
   };
 }
@@ -96,21 +99,12 @@ function templatesOf(lineage: Lineage): Lineage {
   return [nearest, ...rest];
 }
 
-function readSegmentSeconds(base: Lineage): number {
-  const templates = templatesOf(base);
-  if (positive(templates, 'startNumber', Number, 1) !== 1) throw new ManifestError('its startNumber is not 1');
-  const seconds = positive(templates, 'duration') / positive(templates, 'timescale', Number, 1);
-  if (seconds < MIN_SEGMENT_SECONDS) throw new ManifestError(`its segments are under ${MIN_SEGMENT_SECONDS} s long`);
-  return seconds;
-}
-
 function readLiveWindow(mpd: XmlElement, manifestUrl: string): LiveWindow {
   const timeUrl = descriptorValue(mpd, 'UTCTiming', HTTP_TIME_SCHEME);
   return {
     startedAtMs: positive([mpd], 'availabilityStartTime', isoTimeMs),
     publishedAtMs: positive([mpd], 'publishTime', isoTimeMs),
     windowSeconds: positive([mpd], 'timeShiftBufferDepth', isoSeconds, Infinity),
-    refreshSeconds: positive([mpd], 'minimumUpdatePeriod', isoSeconds, DEFAULT_REFRESH_SECONDS),
     timeUrl: timeUrl && resolve(timeUrl, manifestUrl),
   };
 }

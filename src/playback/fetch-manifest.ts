@@ -18,7 +18,7 @@ export function resolveSource(src: unknown, baseUrl: string, pageProtocol: strin
   try {
     url = new URL(src, baseUrl);
   } catch {
-    throw new PlayerError('bad-url', `"${src.split('?')[0]}" is not a valid URL. ${WHAT_TO_GIVE}`);
+    throw new PlayerError('bad-url', `"${src.split('?')[0]}" is not a valid HTTP or HTTPS URL. ${WHAT_TO_GIVE}`);
   }
   if (!/^https?:$/.test(url.protocol)) {
     throw new PlayerError('bad-url', `The stream's address must start with http: or https:, not ${url.protocol}`);
@@ -37,7 +37,7 @@ export function resolveSource(src: unknown, baseUrl: string, pageProtocol: strin
 export async function fetchManifest(
   src: string,
   signal: AbortSignal,
-  plan: Pick<RetryPlan, 'attempts' | 'onLate'> = { attempts: ATTEMPTS_AT_START },
+  plan: Pick<RetryPlan, 'attempts' | 'isLive'> = { attempts: ATTEMPTS_AT_START },
 ): Promise<FetchedManifest> {
   const { url, bytes } = await fetchFile(src, { ...plan, signal, cache: 'no-cache', looksRight: mayBeManifest });
   const text = decodeManifest(bytes);

@@ -19,13 +19,14 @@ export interface RetryPlan {
   readonly attempts: number;
   /** False while an attempt has reason to be silent, as when it waits for a peer. */
   readonly isDue?: () => boolean;
-  /** For a live stream, where a 404 is a file that is late, and so may pass. Called at each. */
-  readonly onLate?: () => void;
+  /** In a live stream a 404 may pass too: the file may not have reached the CDN yet. */
+  readonly isLive?: boolean;
 }
 
 export type Attempt<T> = (signal: AbortSignal, onProgress: () => void) => Promise<T>;
 
-function mayPass({ status }: OriginError): boolean {
+function mayPass({ status }: OriginError, { isLive }: RetryPlan): boolean {
+  if (status === 404) return Boolean(isLive);
   return status < 400 || status === 408 || status === 429 || status >= 500;
 }
 
@@ -72,9 +73,7 @@ export async function retry<T>(attempt: Attempt<T>, plan: RetryPlan): Promise<T>
     } catch (error) {
       plan.signal.throwIfAborted();
       if (!(error instanceof OriginError)) throw error;
-      const onLate = error.status === 404 ? plan.onLate : undefined;
-      onLate?.();
-      if (made >= plan.attempts || (made >= ATTEMPTS_AFTER_REFUSAL && !onLate && !mayPass(error))) throw error;
+      if (made >= plan.attempts || (made >= ATTEMPTS_AFTER_REFUSAL && !mayPass(error, plan))) throw error;
       const backOffMs = Math.min(FIRST_DELAY_MS * 2 ** (made - 1), MAX_DELAY_MS);
       await sleep(Math.max(backOffMs, Math.min(error.retryAfterMs ?? 0, MAX_RETRY_AFTER_MS)), plan);
     }

@@ -1,12 +1,12 @@
-import type { Track } from '../../format/layered-manifest.ts';
+import type { LayeredManifest, Track } from '../../format/layered-manifest.ts';
+import { durationOf, type Segment, segmentsBetween } from '../../format/segments.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import { asDecodeError, PlayerError } from '../player-error.ts';
 import type { Sink } from './ports.ts';
 import { Slot, type SlotContext } from './slot.ts';
-import { durationOf, type Segment, type Timeline } from './timeline.ts';
 
 /** No segment that starts further ahead is asked for. */
-export const AHEAD_SECONDS = 20;
+const AHEAD_SECONDS = 20;
 const MIN_AHEAD_SECONDS = 1;
 const BEHIND_SECONDS = 30;
 /** Several segments load at once, so that one which waits for a peer does not hold up the rest. */
@@ -18,7 +18,8 @@ const KEY_FRAME_GUARD_SECONDS = 0.01;
 
 export interface FeedOptions<T extends Track> {
   readonly sink: Sink<T>;
-  readonly timeline: Timeline;
+  /** The newest. */
+  readonly manifest: () => LayeredManifest;
   /** The base and then the other tracks to ask for, worst first. */
   readonly choose: (segment: Segment) => readonly T[];
   readonly onChange: () => void;
@@ -46,7 +47,7 @@ export class Feed<T extends Track> {
 
   update(): void {
     const seconds = this.context.playhead.seconds();
-    const near = this.options.timeline.availableBetween(seconds, seconds + AHEAD_SECONDS);
+    const near = this.segmentsNear(seconds);
     this.forget(near);
     const missing = near.filter(
       ({ position, startSeconds }) => !this.appended.has(position) && startSeconds <= seconds + this.aheadSeconds,
@@ -58,21 +59,31 @@ export class Feed<T extends Track> {
 
   /** What was appended for that moment. */
   trackAt(seconds: number): T | undefined {
-    return this.appended.get(this.options.timeline.positionAt(seconds))?.track;
+    for (const { segment, track } of this.appended.values()) {
+      if (segment.startSeconds <= seconds && seconds < segment.endSeconds) return track;
+    }
+    return undefined;
   }
 
   /** All from the playhead to the stream's end has been appended. */
   isComplete(): boolean {
-    const { timeline } = this.options;
-    let position = timeline.positionAt(this.context.playhead.seconds());
+    const { segments, durationSeconds } = this.options.manifest();
+    const [first] = this.segmentsNear(this.context.playhead.seconds());
+    if (!first || durationSeconds === Infinity || this.isAppending) return false;
+    let { position } = first;
     while (this.appended.has(position)) position++;
-    return position > timeline.lastPosition && !this.isAppending;
+    return position > segments.at(-1)!.position;
   }
 
   stop(): void {
     this.cancelTimer?.();
     for (const slot of this.slots.values()) slot.abort();
     this.slots.clear();
+  }
+
+  private segmentsNear(seconds: number): Segment[] {
+    const { segments, durationSeconds } = this.options.manifest();
+    return segmentsBetween(segments, seconds, seconds + AHEAD_SECONDS, durationSeconds < Infinity);
   }
 
   /** Lets go of what the playhead has left, and of what has been evicted. */

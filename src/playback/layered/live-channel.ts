@@ -2,10 +2,15 @@ import type { LayeredManifest, LiveWindow } from '../../format/layered-manifest.
 import type { Clock } from '../../mesh/ports.ts';
 import type { LiveSource } from './ports.ts';
 
-const MIN_REFRESH_MS = 1000;
-const MAX_REFRESH_MS = 60_000;
+/** The manifest is asked for this long after a segment is expected, so that one request usually does. */
+const POLL_MARGIN_MS = 40;
+const MIN_POLL_MS = 100;
+const MAX_POLL_MS = 1000;
+const TIME_READING_MS = 10_000;
 /** More than two quartz clocks drift apart. An old reading of the packager's time is discounted at this rate. */
 const DRIFT = 0.0002;
+/** The edge follows the most punctual of this many segments, so that one slow encode does not move it. */
+const REMEMBERED_SEGMENTS = 5;
 
 export interface LiveChannelOptions {
   readonly clock: Clock;
@@ -19,39 +24,35 @@ export interface LiveChannelOptions {
   readonly onError: (error: unknown) => void;
 }
 
-/** Follows a live manifest and its packager's clock. The viewer's own time of day is never used, as it may be wrong. */
+/**
+ * Follows a live manifest, and learns from it when segments come out, so that every viewer hears of each one at once.
+ * The viewer's own time of day is never used, as it may be wrong.
+ */
 export class LiveChannel implements LiveSource {
   /** The packager's time less the clock's, as last read. */
   private offset = { ms: -Infinity, atMs: 0 };
-  private refreshedAtMs: number;
-  private isRefreshing = false;
+  /** The packager's time of the stream's second 0, as each recent segment's publication implies. */
+  private zeroTimesMs: number[] = [];
+  private timeReadAtMs = -Infinity;
   private isStopped = false;
   private cancelTimer: (() => void) | undefined;
 
   constructor(
-    private manifest: LayeredManifest,
+    public manifest: LayeredManifest,
     private readonly window: LiveWindow,
     private readonly options: LiveChannelOptions,
   ) {
-    this.refreshedAtMs = options.clock.nowMs();
+    this.accept(manifest, window);
   }
 
-  /** The edge is known once this has resolved. */
+  /** The edge is as good as it can be once this has resolved. */
   async start(): Promise<void> {
-    await this.readTime(this.window);
-    this.refreshIn(this.window.refreshSeconds * 1000);
+    await this.readTime();
+    this.pollLater();
   }
 
   edgeSeconds(): number {
-    return (this.options.clock.nowMs() + this.offset.ms - this.window.startedAtMs) / 1000;
-  }
-
-  durationSeconds(): number {
-    return this.manifest.durationSeconds;
-  }
-
-  onLate(): void {
-    if (!this.isRefreshing) this.refreshIn(0);
+    return (this.options.clock.nowMs() + this.offset.ms - Math.min(...this.zeroTimesMs)) / 1000;
   }
 
   stop(): void {
@@ -59,36 +60,53 @@ export class LiveChannel implements LiveSource {
     this.cancelTimer?.();
   }
 
-  /** Counted from the last refresh. */
-  private refreshIn(ms: number): void {
+  private pollLater(): void {
     const { clock, onError } = this.options;
-    this.cancelTimer?.();
-    if (this.isStopped || Number.isFinite(this.durationSeconds())) return;
-    const dueAtMs = this.refreshedAtMs + Math.min(Math.max(ms, MIN_REFRESH_MS), MAX_REFRESH_MS);
-    this.cancelTimer = clock.after(Math.max(0, dueAtMs - clock.nowMs()), () => {
-      this.refresh().catch((error: unknown) => this.isStopped || onError(error));
+    const { segmentSeconds, durationSeconds } = this.manifest;
+    if (this.isStopped || Number.isFinite(durationSeconds)) return;
+    const lateMs = (this.edgeSeconds() - newestEndOf(this.manifest) - segmentSeconds) * 1000;
+    const waitMs = lateMs < 0 ? POLL_MARGIN_MS - lateMs : Math.min(Math.max(lateMs / 2, MIN_POLL_MS), MAX_POLL_MS);
+    this.cancelTimer = clock.after(waitMs, () => {
+      this.poll().catch((error: unknown) => this.isStopped || onError(error));
     });
   }
 
-  private async refresh(): Promise<void> {
-    this.isRefreshing = true;
-    const manifest = await this.options.loadManifest();
+  private async poll(): Promise<void> {
+    const { loadManifest, onReplaced, onChange, clock } = this.options;
+    const manifest = await loadManifest();
     const { live } = manifest;
     if (this.isStopped) return;
+    // A CDN's nodes may hand out an older manifest after a newer one.
+    if (
+      live &&
+      live.publishedAtMs < this.manifest.live!.publishedAtMs &&
+      newestEndOf(manifest) <= newestEndOf(this.manifest)
+    ) {
+      return this.pollLater();
+    }
     if (live?.startedAtMs !== this.window.startedAtMs || manifest.sealing?.stream !== this.manifest.sealing?.stream) {
       this.stop();
-      return this.options.onReplaced(manifest);
+      return onReplaced(manifest);
     }
-    this.manifest = manifest;
-    await this.readTime(live);
-    this.isRefreshing = false;
-    this.refreshedAtMs = this.options.clock.nowMs();
-    this.refreshIn(live.refreshSeconds * 1000);
-    if (!this.isStopped) this.options.onChange();
+    this.accept(manifest, live);
+    onChange();
+    if (clock.nowMs() - this.timeReadAtMs > TIME_READING_MS) void this.readTime();
+    this.pollLater();
   }
 
-  private async readTime({ publishedAtMs, timeUrl }: LiveWindow): Promise<void> {
+  private accept(manifest: LayeredManifest, { publishedAtMs }: LiveWindow): void {
+    if (this.zeroTimesMs.length === 0 || newestEndOf(manifest) > newestEndOf(this.manifest)) {
+      this.zeroTimesMs = [...this.zeroTimesMs, publishedAtMs - newestEndOf(manifest) * 1000].slice(
+        -REMEMBERED_SEGMENTS,
+      );
+    }
+    this.manifest = manifest;
     this.noteTime(publishedAtMs);
+  }
+
+  private async readTime(): Promise<void> {
+    const { timeUrl } = this.window;
+    this.timeReadAtMs = this.options.clock.nowMs();
     if (timeUrl) this.noteTime(await this.options.loadTimeMs(timeUrl));
   }
 
@@ -98,4 +116,8 @@ export class LiveChannel implements LiveSource {
     const atMs = this.options.clock.nowMs();
     this.offset = { ms: Math.max(packagerMs - atMs, this.offset.ms - DRIFT * (atMs - this.offset.atMs)), atMs };
   }
+}
+
+function newestEndOf({ segments }: LayeredManifest): number {
+  return segments.at(-1)!.endSeconds;
 }

@@ -1,4 +1,3 @@
-import type { LayeredManifest } from '../../format/layered-manifest.ts';
 import type { Clock } from '../../mesh/ports.ts';
 import type { LiveSource, Playhead } from './ports.ts';
 
@@ -14,7 +13,6 @@ const JUMP_SECONDS = 2;
 const JUMP_PATIENCE_MS = 8000;
 
 export interface LiveHoldOptions {
-  readonly manifest: LayeredManifest;
   readonly live: LiveSource;
   readonly liveDelaySeconds?: number;
   readonly clock: Clock;
@@ -25,25 +23,28 @@ export interface LiveHoldOptions {
 /** Keeps the playhead at the set delay behind live, or inside the window once the viewer has gone back. */
 export class LiveHold {
   private readonly delaySeconds: number;
-  private readonly windowSeconds: number;
   private isFollowing = true;
   private jumpedAtMs: number | undefined;
   /** A rate that differs from this is the viewer's choice. */
   private ownRate = 1;
 
   constructor(private readonly options: LiveHoldOptions) {
-    const { segmentSeconds, live } = options.manifest;
+    const { segmentSeconds, live } = options.live.manifest;
     const wantedSeconds = options.liveDelaySeconds ?? DEFAULT_DELAY_SEGMENTS * segmentSeconds;
     const leastSeconds = segmentSeconds + MIN_FETCH_SECONDS;
-    this.windowSeconds = live?.windowSeconds ?? Infinity;
-    this.delaySeconds = Math.max(leastSeconds, Math.min(wantedSeconds, this.windowSeconds - segmentSeconds));
+    const mostSeconds = (live?.windowSeconds ?? Infinity) - segmentSeconds;
+    this.delaySeconds = Math.max(leastSeconds, Math.min(wantedSeconds, mostSeconds));
   }
 
   /** Where a viewer may seek. It starts a segment inside the window, which moves on while the seek loads. */
   get seekable(): { startSeconds: number; endSeconds: number } {
-    const endSeconds = Math.max(0, this.hasEnded ? this.options.live.durationSeconds() : this.targetSeconds);
-    const startSeconds = this.windowStartSeconds + this.options.manifest.segmentSeconds;
-    return { startSeconds: Math.min(Math.max(0, startSeconds), endSeconds), endSeconds };
+    const { durationSeconds, segmentSeconds } = this.options.live.manifest;
+    const endSeconds = Math.max(0, this.hasEnded ? durationSeconds : this.targetSeconds);
+    const isMoving = this.windowStartSeconds > 0 && !this.hasEnded;
+    return {
+      startSeconds: Math.min(this.windowStartSeconds + (isMoving ? segmentSeconds : 0), endSeconds),
+      endSeconds,
+    };
   }
 
   get distanceSeconds(): number | undefined {
@@ -53,13 +54,16 @@ export class LiveHold {
 
   /** False until a new stream is as long as the delay, and so has something to play. */
   steer(): boolean {
-    const { playhead } = this.options;
+    const { playhead, isBuffered } = this.options;
     if (this.jumpedAtMs === undefined) {
-      if (this.targetSeconds < 0) return false;
+      if (this.targetSeconds < 0 && !this.hasEnded) return false;
       this.jump(this.hasEnded ? this.seekable.startSeconds : this.targetSeconds);
     }
     if (playhead.isPaused()) return true;
-    if (playhead.seconds() < this.windowStartSeconds) this.jump(this.seekable.startSeconds);
+    const seconds = playhead.seconds();
+    if (seconds < this.windowStartSeconds && !isBuffered(seconds)) {
+      this.jump(this.isFollowing && !this.hasEnded ? this.targetSeconds : this.seekable.startSeconds);
+    }
     if (this.hasEnded) this.release();
     else this.follow();
     return true;
@@ -111,15 +115,18 @@ export class LiveHold {
   }
 
   private get hasEnded(): boolean {
-    return Number.isFinite(this.options.live.durationSeconds());
+    return Number.isFinite(this.options.live.manifest.durationSeconds);
   }
 
+  /** It stops moving when segments stop coming. */
   private get targetSeconds(): number {
-    return this.options.live.edgeSeconds() - this.delaySeconds;
+    const { live } = this.options;
+    const { segments, segmentSeconds } = live.manifest;
+    const furthestSeconds = segments.at(-1)!.endSeconds + segmentSeconds + MIN_FETCH_SECONDS;
+    return Math.min(live.edgeSeconds(), furthestSeconds) - this.delaySeconds;
   }
 
   private get windowStartSeconds(): number {
-    const { live } = this.options;
-    return Math.min(live.edgeSeconds(), live.durationSeconds()) - this.windowSeconds;
+    return this.options.live.manifest.segments[0]!.startSeconds;
   }
 }

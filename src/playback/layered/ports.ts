@@ -1,6 +1,6 @@
-import type { Track } from '../../format/layered-manifest.ts';
+import type { LayeredManifest, Track } from '../../format/layered-manifest.ts';
+import type { Segment } from '../../format/segments.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
-import type { Segment } from './timeline.ts';
 
 /** Where playback is. A video element in the browser; a counter in tests and simulations. */
 export interface Playhead {
@@ -23,10 +23,8 @@ export interface Sink<T extends Track> {
 
 /** A live stream as it grows. */
 export interface LiveSource {
-  /** The stream's present. A segment can be had once this has reached its end. */
+  /** The newest. */
+  readonly manifest: LayeredManifest;
+  /** The stream's present: the newest segment's end as it came out, moving on in real time. */
   edgeSeconds(): number;
-  /** Infinite until the stream ends. */
-  durationSeconds(): number;
-  /** A piece that should be there is not, so the stream may have ended or started afresh. */
-  onLate(): void;
 }

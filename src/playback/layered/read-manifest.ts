@@ -19,8 +19,7 @@ export function readLayeredManifest({ text, url }: FetchedManifest): LayeredMani
 }
 
 export async function reloadLayeredManifest(url: string, signal: AbortSignal): Promise<LayeredManifest> {
-  // A packager that starts a new stream removes the old manifest first, so a 404 may pass.
-  const fetched = await fetchManifest(url, signal, { attempts: ATTEMPTS_IN_PLAYBACK, onLate: () => undefined });
+  const fetched = await fetchManifest(url, signal, { attempts: ATTEMPTS_IN_PLAYBACK, isLive: true });
   const manifest = readLayeredManifest(fetched);
   if (manifest) return manifest;
   throw new PlayerError(

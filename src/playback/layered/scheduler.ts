@@ -1,13 +1,13 @@
 import { type LayerPolicy, rankLayers } from '../../adaptation/layer-policy.ts';
 import type { Engine } from '../../delivery/engine-api.ts';
 import type { Layer, LayeredManifest, Track } from '../../format/layered-manifest.ts';
+import { durationOf, type Segment } from '../../format/segments.ts';
 import type { Clock } from '../../mesh/ports.ts';
 import type { PlayerError } from '../player-error.ts';
 import { Feed } from './feed.ts';
 import { LiveHold } from './live-hold.ts';
 import type { LiveSource, Playhead, Sink } from './ports.ts';
 import { msUntil, type SlotContext } from './slot.ts';
-import { durationOf, type Segment, Timeline } from './timeline.ts';
 
 /** A stalled playhead reports nothing, yet live moves on. */
 const LIVE_REVIEW_MS = 500;
@@ -34,7 +34,7 @@ export interface SchedulerOptions {
   readonly onError: (error: PlayerError) => void;
 }
 
-/** Plays one layered stream through its ports. Call `update` to start, and whenever the playhead has moved. */
+/** Plays one layered stream through its ports. Call `update` to start, and whenever the playhead or live has moved. */
 export class Scheduler {
   readonly liveHold: LiveHold | undefined;
   private readonly layers: readonly Layer[];
@@ -58,7 +58,7 @@ export class Scheduler {
       },
       onError: (error) => this.fail(error),
     };
-    const shared = { timeline: new Timeline(manifest, live), onChange: (): void => this.update() };
+    const shared = { manifest: (): LayeredManifest => live?.manifest ?? manifest, onChange: (): void => this.update() };
     const { audio } = manifest;
     this.layers = rankLayers(manifest.layers);
     this.video = new Feed({ ...shared, sink: videoSink, choose: (segment) => this.choose(segment) }, context);
@@ -73,8 +73,9 @@ export class Scheduler {
 
   update(): void {
     if (this.isStopped) return;
-    this.reviewLiveLater();
     if (this.liveHold) {
+      this.cancelTimer?.();
+      this.cancelTimer = this.options.clock.after(LIVE_REVIEW_MS, () => this.update());
       // First, since a media element will not seek outside this range.
       const { startSeconds, endSeconds } = this.liveHold.seekable;
       this.options.onSeekable(startSeconds, endSeconds);
@@ -97,15 +98,6 @@ export class Scheduler {
     if (this.isStopped) return;
     this.stop();
     this.options.onError(error);
-  }
-
-  /** Wakes just as the next segment comes out, so that all viewers ask for it together. */
-  private reviewLiveLater(): void {
-    const { live, manifest, clock } = this.options;
-    this.cancelTimer?.();
-    if (!live || live.edgeSeconds() > live.durationSeconds() + 2 * manifest.segmentSeconds) return;
-    const untilNextMs = (manifest.segmentSeconds - (live.edgeSeconds() % manifest.segmentSeconds)) * 1000;
-    this.cancelTimer = clock.after(Math.min(Math.ceil(untilNextMs), LIVE_REVIEW_MS), () => this.update());
   }
 
   private choose(segment: Segment): Layer[] {

@@ -1,13 +1,13 @@
 import type { Engine } from '../../delivery/engine-api.ts';
 import type { Delivered } from '../../delivery/piece-request.ts';
 import type { Track } from '../../format/layered-manifest.ts';
+import { durationOf, type Segment } from '../../format/segments.ts';
 import type { Clock } from '../../mesh/ports.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import { originFailure } from '../origin-failure.ts';
 import type { PlayerError } from '../player-error.ts';
 import { type Attempt, ATTEMPTS_IN_PLAYBACK, retry } from '../retry.ts';
 import type { LiveSource, Playhead } from './ports.ts';
-import { durationOf, type Segment } from './timeline.ts';
 
 /** A segment is appended this long before it is due on screen, since decoders read ahead. */
 const APPEND_MARGIN_MS = 300;
@@ -101,7 +101,7 @@ export class Slot<T extends Track> {
         signal: controller.signal,
         attempts: ATTEMPTS_IN_PLAYBACK,
         isDue: () => this.timeLeftMs() === 0,
-        onLate: live && (() => live.onLate()),
+        isLive: live !== undefined,
       });
       if (!this.pending.delete(track)) return;
       this.held.set(track.name, delivered.bytes);

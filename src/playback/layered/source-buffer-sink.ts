@@ -1,7 +1,7 @@
 import type { Track } from '../../format/layered-manifest.ts';
+import { durationOf, type Segment } from '../../format/segments.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import type { Sink } from './ports.ts';
-import { durationOf, type Segment } from './timeline.ts';
 
 /** Audio is cut at the nearest frame, so it covers its segment only roughly. */
 const EDGE_SECONDS = 0.1;
