@@ -18,7 +18,7 @@ export function outsideMedia(path: string): string | undefined {
 }
 
 /** A folder under .cache that `fill` writes once for each key. Tests must not change it. */
-async function cached(key: unknown, fill: (folder: string) => Promise<unknown>): Promise<string> {
+export async function cached(key: unknown, fill: (folder: string) => Promise<unknown>): Promise<string> {
   const folder = join(
     ROOT,
     '.cache/media',

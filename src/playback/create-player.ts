@@ -1,25 +1,12 @@
-import { createEngine } from '../browser/create-engine.ts';
-import type { Engine, SharingStats } from '../delivery/engine-api.ts';
 import { bufferSeconds, watchStalls } from './element-figures.ts';
+import { type ElementState, readElementState } from './element-state.ts';
 import { Emitter } from './emitter.ts';
+import { checkSharingOptions, EngineSlot } from './engine-slot.ts';
 import { fetchManifest, resolveSource } from './fetch-manifest.ts';
-import { openLayeredPipeline } from './layered/layered-pipeline.ts';
-import type { Pipeline, PipelineHost } from './pipeline.ts';
+import { ladderUrl, openPipeline, preloadPipeline } from './open-pipeline.ts';
+import type { FetchedManifest, Pipeline, PipelineHost } from './pipeline.ts';
 import type { Player, PlayerEvents, PlayerOptions, Quality } from './player-api.ts';
 import { asDecodeError, PlayerError } from './player-error.ts';
-
-const NOTHING_SHARED: SharingStats = {
-  peerBytes: 0,
-  originBytes: 0,
-  uploadedBytes: 0,
-  controlBytes: 0,
-  duplicateBytes: 0,
-  pushedBytes: 0,
-  peers: 0,
-  droppedPeers: 0,
-  sharing: false,
-  signaling: 'off',
-};
 
 function checkDelay(seconds: number | undefined): void {
   if (seconds === undefined || (Number.isFinite(seconds) && seconds > 0)) return;
@@ -28,41 +15,63 @@ function checkDelay(seconds: number | undefined): void {
 
 /** Plays a stream in `video`. It never throws and never starts playback: errors are events, and `autoplay` works. */
 export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): Player {
-  const { signaling, liveDelaySeconds } = options;
   const events = new Emitter<PlayerEvents>();
+  const engines = new EngineSlot(options, (notice) => events.emit('notice', notice));
   const alive = new AbortController();
-  let sharing = options.sharing ?? true;
-  let engine: Engine | undefined;
+  const { signal } = alive;
   let pipeline: Pipeline | undefined;
   let layer: Quality | undefined;
   let stalls = 0;
 
   async function start(): Promise<void> {
-    checkDelay(liveDelaySeconds);
-    const manifest = await fetchManifest(resolveSource(options.src, document.baseURI, location.protocol), alive.signal);
-    if (alive.signal.aborted) return;
-    watchStalls(video, alive.signal, () => stalls++);
+    checkSharingOptions(options);
+    checkDelay(options.liveDelaySeconds);
+    const src = resolveSource(options.src, document.baseURI, location.protocol);
+    const fetching = fetchManifest(src, signal);
+    preloadPipeline(src);
+    watchStalls(video, signal, () => stalls++);
+    play(await fetching, options.liveDelaySeconds);
+  }
+
+  function play(manifest: FetchedManifest, liveDelaySeconds: number | undefined, resumed?: ElementState): void {
+    if (signal.aborted) return;
+    let failed = false;
     const host: PipelineHost = {
       video,
       manifest,
       liveDelaySeconds,
-      openEngine(stream) {
-        engine?.destroy();
-        engine = createEngine({ ...stream, signaling, sharing, onNotice: (notice) => events.emit('notice', notice) });
-        return engine;
-      },
+      openEngine: (stream) => engines.open(stream),
       onQuality: (quality) => events.emit('quality', (layer = quality)),
-      onError: (error) => events.emit('error', error),
+      onError(error) {
+        if (failed) return;
+        failed = true;
+        const url = ['decode', 'unsupported'].includes(error.code) && ladderUrl(manifest);
+        if (url) fallBack(url).catch(() => events.emit('error', error));
+        else events.emit('error', error);
+      },
     };
-    pipeline = manifest.kind === 'mpd' ? openLayeredPipeline(host) : undefined;
-    if (!pipeline)
-      throw new PlayerError('unsupported', 'This stream is not a layered one. Make one with layercast pack.');
+    openPipeline(host, signal, (opened) => (pipeline = opened), resumed).catch((error: unknown) =>
+      host.onError(asDecodeError(error)),
+    );
+  }
+
+  async function fallBack(url: string): Promise<void> {
+    const state = readElementState(video);
+    const liveDistanceSeconds = video.played.length > 0 ? pipeline?.liveDistanceSeconds() : undefined;
+    const ladder = await fetchManifest(url, signal);
+    if (signal.aborted) return;
+    pipeline?.destroy();
+    pipeline = undefined;
+    engines.close();
+    // A live playlist has a timeline of its own, so there the position is kept as a distance from live.
+    const seconds = liveDistanceSeconds === undefined ? state.seconds : 0;
+    play(ladder, liveDistanceSeconds ?? options.liveDelaySeconds, { ...state, seconds });
   }
 
   start().catch((error: unknown) => events.emit('error', asDecodeError(error)));
   return {
     stats: () => ({
-      ...(engine?.stats() ?? { ...NOTHING_SHARED, sharing: sharing && Boolean(signaling) }),
+      ...engines.stats(),
       pipeline: pipeline?.name,
       layer,
       stalls,
@@ -70,15 +79,14 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
       liveDistanceSeconds: pipeline?.liveDistanceSeconds(),
     }),
     on: (event, listener) => events.on(event, listener),
-    setSharing(on) {
-      sharing = on;
-      engine?.setSharing(on);
-    },
+    setSharing: (on) => engines.setSharing(on),
     destroy() {
       events.clear();
       alive.abort();
       pipeline?.destroy();
-      engine?.destroy();
+      pipeline = undefined;
+      engines.setSharing(false);
+      engines.close();
     },
   };
 }

@@ -47,7 +47,7 @@ export async function fetchManifest(
     const message = `The manifest ${shownUrl(src)} is over ${MAX_FILE_BYTES / 1e6} MB. Shorten its list of segments.`;
     throw new PlayerError('broken-manifest', message);
   }
-  return { url, text, kind };
+  return { askedUrl: src, url, text, kind };
 }
 
 /** In any encoding, a manifest's first bytes are a byte-order mark, white space, or its opening character. */

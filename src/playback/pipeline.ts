@@ -1,8 +1,10 @@
-import type { Engine, EngineOptions } from '../delivery/engine-api.ts';
+import type { Engine } from '../delivery/engine-api.ts';
+import type { StreamIdentity } from './engine-slot.ts';
 import type { PipelineName, Quality } from './player-api.ts';
 import type { PlayerError } from './player-error.ts';
 
 export interface FetchedManifest {
+  readonly askedUrl: string;
   /** After redirects: what relative URLs in it are resolved against. */
   readonly url: string;
   readonly text: string;
@@ -15,7 +17,7 @@ export interface PipelineHost {
   readonly manifest: FetchedManifest;
   readonly liveDelaySeconds: number | undefined;
   /** Replaces any engine opened before. The player reports its figures, and destroys it. */
-  openEngine(stream: Pick<EngineOptions, 'manifestUrl' | 'sealing'>): Engine;
+  openEngine(stream: StreamIdentity): Engine;
   onQuality(quality: Quality): void;
   /** The pipeline has given up. After `decode` or `unsupported`, another one may take over at `video.currentTime`. */
   onError(error: PlayerError): void;

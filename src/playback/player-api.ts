@@ -1,13 +1,10 @@
 import type { SharingNotice, SharingStats } from '../delivery/engine-api.ts';
+import type { SharingOptions } from './engine-slot.ts';
 import type { PlayerError } from './player-error.ts';
 
-export interface PlayerOptions {
+export interface PlayerOptions extends SharingOptions {
   /** The manifest's URL. It may be relative to the page. */
   readonly src: string;
-  /** The signaling server, such as `wss://example.com/signal`. Without it, everything comes from the origin. */
-  readonly signaling?: string;
-  /** Whether to exchange pieces with other viewers from the start. True unless given. */
-  readonly sharing?: boolean;
   /** Live streams only: how far behind the end of the newest segment to play. Three segments unless given. */
   readonly liveDelaySeconds?: number;
 }

@@ -1,0 +1,48 @@
+import type { Engine, SharingNotice, SharingStats } from '../../delivery/engine-api.ts';
+import { Emitter } from '../emitter.ts';
+import { checkSharingOptions, EngineSlot, type SharingOptions, type StreamIdentity } from '../engine-slot.ts';
+
+export type AttachOptions = SharingOptions;
+
+export interface AttachmentEvents {
+  /** Sharing is off or reduced. Playback goes on over HTTP. */
+  notice: SharingNotice;
+}
+
+/** Layercast's hold on a site's own player. Playback errors stay the player's to report. */
+export interface Attachment {
+  stats(): SharingStats;
+  /** Returns the function that removes the listener. */
+  on<Name extends keyof AttachmentEvents>(event: Name, listener: (detail: AttachmentEvents[Name]) => void): () => void;
+  setSharing(on: boolean): void;
+  /** Leaves the swarm. The player plays on over HTTP. */
+  destroy(): void;
+}
+
+/** Gives an adapter the engine for a source that its player has loaded. */
+export interface AdapterHost {
+  openEngine(stream: StreamIdentity): Engine;
+}
+
+const attachments = new WeakMap<object, Attachment>();
+
+/** `adapt` hooks into the player, and returns the function that undoes it. A second attachment replaces the first. */
+export function attach(player: object, options: AttachOptions, adapt: (host: AdapterHost) => () => void): Attachment {
+  checkSharingOptions(options);
+  attachments.get(player)?.destroy();
+  const events = new Emitter<AttachmentEvents>();
+  const engines = new EngineSlot(options, (notice) => events.emit('notice', notice));
+  const detach = adapt({ openEngine: (stream) => engines.open(stream) });
+  const attachment: Attachment = {
+    stats: () => engines.stats(),
+    on: (event, listener) => events.on(event, listener),
+    setSharing: (on) => engines.setSharing(on),
+    destroy() {
+      events.clear();
+      engines.setSharing(false);
+      detach();
+    },
+  };
+  attachments.set(player, attachment);
+  return attachment;
+}

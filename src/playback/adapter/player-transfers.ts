@@ -1,0 +1,59 @@
+import type { Engine } from '../../delivery/engine-api.ts';
+import type { Origin } from '../../delivery/origin.ts';
+import type { PieceRequest } from '../../delivery/piece-request.ts';
+import type { Bytes } from '../../protocol/bytes.ts';
+import type { ByteRange } from '../../protocol/canonical-url.ts';
+
+/** A player's own ways to the origin, for one segment. Both reject with `TransferFailure`. */
+export interface PlayerTransfers {
+  /** The request that the player would have made without us, timed by the player. Called at most once. */
+  whole(): Promise<Bytes>;
+  /** The same request for another range. */
+  part(range: ByteRange, signal: AbortSignal): Promise<Bytes>;
+}
+
+/** A failure in the player's own loader, kept back until it is known to decide the segment's fate. */
+export class TransferFailure extends Error {
+  constructor(
+    /** 0 when no answer came. */
+    readonly status: number,
+    /** Tells the player, in its loader's own words. */
+    readonly report: () => void,
+  ) {
+    super(`The player's request to the origin failed with status ${status}.`);
+  }
+}
+
+export interface LoadedSegment {
+  /** The player's own, which it may detach. */
+  readonly data: ArrayBuffer;
+  /** The rate to make the player believe, or 0 if none is known. Absent when it has timed the transfer itself. */
+  readonly bitsPerSecond?: number;
+}
+
+/**
+ * Gets a piece from the engine, which reaches the origin through the player. Should the engine give out, as when it is
+ * destroyed, the player's own request goes on. Rejects with `TransferFailure`, or with the signal's reason.
+ */
+export async function getThroughPlayer(
+  engine: Engine,
+  request: Omit<PieceRequest, 'origin'>,
+  transfers: PlayerTransfers,
+): Promise<LoadedSegment> {
+  let whole: Promise<Bytes> | undefined;
+  const origin: Origin = async ({ range, signal, onChunk }) => {
+    const isPart = range && (range.start !== request.range?.start || range.end !== request.range.end);
+    const body = await (isPart ? transfers.part(range, signal) : (whole ??= transfers.whole()));
+    signal.throwIfAborted();
+    const ignoredRange = !range || body.length > range.end - range.start;
+    onChunk(body, ignoredRange ? 0 : range.start);
+  };
+  try {
+    const { bytes, peerBytes, bitsPerSecond } = await engine.get({ ...request, origin });
+    return whole && !peerBytes ? { data: bytes.buffer } : { data: bytes.buffer, bitsPerSecond };
+  } catch (error) {
+    request.signal?.throwIfAborted();
+    if (error instanceof TransferFailure) throw error;
+    return { data: (await (whole ?? transfers.whole())).slice().buffer };
+  }
+}

@@ -1,0 +1,84 @@
+import type { Engine } from '../../delivery/engine-api.ts';
+import type { PieceRequest } from '../../delivery/piece-request.ts';
+import type { ByteRange } from '../../protocol/canonical-url.ts';
+import { packagedPiecePath, parsePackagedPiecePath } from '../../protocol/sealed-file.ts';
+import { getThroughPlayer, type LoadedSegment, type PlayerTransfers } from './player-transfers.ts';
+import { type Playhead, Runway } from './runway.ts';
+
+/** A manifest's newest segment may be a segment old, and a cache may have kept the manifest for another. */
+const STALE_SEGMENTS = 2;
+const STALE_MARGIN_SECONDS = 1;
+
+/** What a player is about to load, in terms that hls.js and dash.js have in common. */
+export interface Segment extends Pick<PieceRequest, 'track' | 'position' | 'stride'> {
+  /** A player plays one track of each kind at a time. */
+  readonly kind: string;
+  /** As the manifest gives it, before any hook. */
+  readonly listedUrl: string;
+  readonly range: ByteRange | undefined;
+  /** On the media element's timeline. */
+  readonly startSeconds: number;
+  readonly durationSeconds: number;
+  /** Live streams only: from the segment's end to the live edge, and the longest that any segment lasts. */
+  readonly live: { readonly behindSeconds: number; readonly longestSeconds: number } | undefined;
+}
+
+export interface SegmentLoad extends Pick<PieceRequest, 'signal' | 'onProgress'> {
+  /** Where the player's request really goes, once its hooks have had their say. */
+  readonly url: string;
+  readonly transfers: PlayerTransfers;
+}
+
+/** One source of a stock player, as the engine sees it. */
+export class SharedStream {
+  private readonly kinds = new Map<string, { track: string; runway: Runway }>();
+
+  /** `packagedAt` is the manifest's final URL, if the stream brings its own seals. */
+  constructor(
+    private readonly engine: Engine,
+    private readonly packagedAt: string | undefined,
+    private readonly playhead: () => Playhead | undefined,
+  ) {}
+
+  /** Gives nothing for a segment that cannot be shared. */
+  loaderFor(segment: Segment): ((load: SegmentLoad) => Promise<LoadedSegment>) | undefined {
+    const place = this.placeOf(segment);
+    if (!place) return undefined;
+    const { range, startSeconds, durationSeconds, live } = segment;
+    const runway = this.follow(segment.kind, place.track);
+    runway.extend(startSeconds, durationSeconds);
+    const request = {
+      ...place,
+      range,
+      durationMs: durationSeconds * 1000,
+      timeLeftMs: () => runway.timeLeftMs(this.playhead(), startSeconds),
+      maxAgeMs:
+        live && 1000 * (Math.max(0, live.behindSeconds) + STALE_SEGMENTS * live.longestSeconds + STALE_MARGIN_SECONDS),
+    };
+    return ({ transfers, ...load }) => getThroughPlayer(this.engine, { ...request, ...load }, transfers);
+  }
+
+  /** Pieces under way go on through the player's own loader. */
+  close(): void {
+    this.engine.destroy();
+  }
+
+  private placeOf(segment: Segment): Pick<PieceRequest, 'track' | 'position' | 'stride'> | undefined {
+    const { listedUrl, track, position, stride, durationSeconds } = segment;
+    if (!/^https?:/i.test(listedUrl) || !(durationSeconds > 0 && durationSeconds < Infinity)) return undefined;
+    if (!this.packagedAt)
+      return Number.isSafeInteger(position) && position >= 0 ? { track, position, stride } : undefined;
+    const place = parsePackagedPiecePath(listedUrl);
+    // An advert spliced into the manifest may have a path that ends like one of the stream's own.
+    const ownPath = place && new URL(packagedPiecePath(place.track, place.position), this.packagedAt).pathname;
+    return ownPath === new URL(listedUrl).pathname && !segment.range ? place : undefined;
+  }
+
+  private follow(kind: string, track: string): Runway {
+    const before = this.kinds.get(kind);
+    if (before && before.track !== track) this.engine.unfollow(before.track);
+    const runway = before?.runway ?? new Runway();
+    this.kinds.set(kind, { track, runway });
+    return runway;
+  }
+}

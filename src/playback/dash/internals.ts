@@ -1,0 +1,69 @@
+// What dash.js 5 hands to an extension of its XHRLoader. Its own typings leave most of this out.
+
+export interface DashManifest {
+  /** After redirects. */
+  readonly url: string;
+  readonly type: 'static' | 'dynamic';
+  readonly SupplementalProperty?: readonly { readonly schemeIdUri?: string; readonly value?: unknown }[];
+}
+
+export interface FragmentRequest {
+  readonly type: string | null;
+  readonly mediaType: string | null;
+  readonly url: string;
+  /** `first-last`, both included. */
+  readonly range?: string | null;
+  readonly startTime: number;
+  readonly mediaStartTime: number;
+  readonly duration: number;
+  readonly isPartialSegmentRequest?: boolean;
+  readonly representation?: {
+    readonly id: string;
+    readonly availabilityTimeOffset: number | 'INF';
+    readonly adaptation: {
+      readonly period: { readonly id: string; readonly mpd: { readonly manifest: DashManifest } };
+    };
+  } | null;
+  startDate: Date;
+  firstByteDate: Date;
+  resourceTimingValues?: unknown;
+}
+
+export interface Progress {
+  readonly lengthComputable: boolean;
+  readonly loaded: number;
+  readonly total: number;
+  /** Milliseconds since the last event, in place of the clock's. */
+  readonly time?: number;
+}
+
+export interface HttpRequest {
+  readonly url: string;
+  readonly headers?: Record<string, string>;
+  readonly customData: {
+    readonly request: FragmentRequest;
+    onloadend?: () => void;
+    onprogress?: (event: Progress) => void;
+    onabort?: () => void;
+    ontimeout?: (event: Progress) => void;
+    abort?: () => void;
+  };
+}
+
+export interface HttpResponse {
+  url?: string;
+  status: number;
+  statusText?: string;
+  headers?: Record<string, string>;
+  data?: unknown;
+  readonly resourceTiming?: { startTime: number };
+}
+
+export interface XhrLoader {
+  load(request: HttpRequest, response: HttpResponse): boolean;
+  /** The request that `load` made last. */
+  getXhr(): XMLHttpRequest | null;
+  abort(): void;
+  reset(): void;
+  resetInitialSettings(): void;
+}

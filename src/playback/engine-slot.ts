@@ -1,0 +1,84 @@
+import { createEngine } from '../browser/create-engine.ts';
+import type { Engine, EngineOptions, SharingNotice, SharingStats } from '../delivery/engine-api.ts';
+import { PlayerError } from './player-error.ts';
+
+export interface SharingOptions {
+  /** The signaling server, such as `wss://example.com/signal`. Without it, everything comes from the origin. */
+  readonly signaling?: string;
+  /** Whether to exchange pieces with other viewers from the start. True unless given. */
+  readonly sharing?: boolean;
+  /**
+   * The site's own name for the stream, for when viewers' manifest URLs differ in more than well-known tokens.
+   * A function is asked for each source, with its manifest's URL.
+   */
+  readonly streamName?: string | ((manifestUrl: string) => string | undefined);
+}
+
+export type StreamIdentity = Pick<EngineOptions, 'manifestUrl' | 'sealing'>;
+
+const NO_TOTALS = {
+  peerBytes: 0,
+  originBytes: 0,
+  uploadedBytes: 0,
+  controlBytes: 0,
+  duplicateBytes: 0,
+  pushedBytes: 0,
+  droppedPeers: 0,
+};
+
+/** Throws `PlayerError`. */
+export function checkSharingOptions({ signaling, sharing, streamName }: SharingOptions): void {
+  const expect = (name: string, value: unknown, types: string[], example: string): void => {
+    if (value === undefined || types.includes(typeof value)) return;
+    throw new PlayerError('bad-option', `The option ${name} must be a ${types.join(' or a ')}, such as ${example}.`);
+  };
+  expect('signaling', signaling, ['string'], '"wss://example.com/signal"');
+  expect('sharing', sharing, ['boolean'], 'false');
+  expect('streamName', streamName, ['string', 'function'], '"match-42"');
+}
+
+/** Holds the engine of whichever stream is playing. The viewer's choice and totals outlast each engine. */
+export class EngineSlot {
+  private engine: Engine | undefined;
+  private sharing: boolean;
+  private closedTotals = NO_TOTALS;
+
+  constructor(
+    private readonly options: SharingOptions,
+    private readonly onNotice: (notice: SharingNotice) => void,
+  ) {
+    this.sharing = options.sharing ?? true;
+  }
+
+  /** Replaces any engine opened before. */
+  open(stream: StreamIdentity): Engine {
+    const { signaling, streamName } = this.options;
+    const name = typeof streamName === 'function' ? streamName(stream.manifestUrl) : streamName;
+    this.close();
+    const { sharing, onNotice } = this;
+    return (this.engine = createEngine({ ...stream, name: name || undefined, signaling, sharing, onNotice }));
+  }
+
+  close(): void {
+    this.closedTotals = this.totals();
+    this.engine?.destroy();
+    this.engine = undefined;
+  }
+
+  stats(): SharingStats {
+    const sharing = this.sharing && Boolean(this.options.signaling);
+    return { peers: 0, sharing, signaling: 'off', ...this.engine?.stats(), ...this.totals() };
+  }
+
+  setSharing(on: boolean): void {
+    this.sharing = on;
+    this.engine?.setSharing(on);
+  }
+
+  private totals(): typeof NO_TOTALS {
+    const totals = { ...this.closedTotals };
+    const current = this.engine?.stats() ?? NO_TOTALS;
+    for (const name of Object.keys(totals) as (keyof typeof totals)[]) totals[name] += current[name];
+    return totals;
+  }
+}

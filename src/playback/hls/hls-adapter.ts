@@ -1,0 +1,65 @@
+import type Hls from 'hls.js';
+import type { FragmentLoaderConstructor, HlsConfig, ManifestLoadedData } from 'hls.js';
+import { parseSealing, SEALING_SCHEME } from '../../protocol/sealed-file.ts';
+import type { AdapterHost } from '../adapter/attachment.ts';
+import { SharedStream } from '../adapter/shared-stream.ts';
+import { type LoaderHost, PieceLoader } from './piece-loader.ts';
+import { HlsSegments } from './segments.ts';
+
+type Manifest = Pick<ManifestLoadedData, 'url' | 'levels' | 'sessionData'>;
+
+/** Routes an hls.js instance's fragments through an engine, one for each source that it loads. Returns the undo. */
+export function adaptHls(hls: Hls, host: AdapterHost): () => void {
+  const { config } = hls;
+  const { Events } = hls.constructor as typeof Hls;
+  const siteFragmentLoader = config.fLoader;
+  let source: { stream: SharedStream; segments: HlsSegments } | undefined;
+
+  const loaderHost: LoaderHost = {
+    hls,
+    get SiteLoader() {
+      return siteFragmentLoader ?? (config.loader as FragmentLoaderConstructor);
+    },
+    loaderFor(context) {
+      const segment = source?.segments.describe(context);
+      return segment && source?.stream.loaderFor(segment);
+    },
+  };
+  class FragmentLoader extends PieceLoader {
+    constructor(loaderConfig: HlsConfig) {
+      super(loaderHost, loaderConfig);
+    }
+  }
+
+  function open({ url, levels, sessionData }: Manifest): void {
+    const sealing = parseSealing(sessionData?.[SEALING_SCHEME]?.VALUE ?? '');
+    // Where a redirect leads often differs from viewer to viewer, so the URL that was asked for names the stream.
+    const engine = host.openEngine({ manifestUrl: hls.url ?? url, sealing });
+    const stream = new SharedStream(engine, sealing && url, () => hls.media ?? undefined);
+    source = { stream, segments: new HlsSegments(hls, levels) };
+  }
+
+  function close(): void {
+    source?.stream.close();
+    source = undefined;
+  }
+
+  function onManifestLoaded(_event: unknown, manifest: Manifest): void {
+    open(manifest);
+  }
+
+  function detach(): void {
+    hls.off(Events.MANIFEST_LOADING, close);
+    hls.off(Events.MANIFEST_LOADED, onManifestLoaded);
+    hls.off(Events.DESTROYING, detach);
+    if (config.fLoader === FragmentLoader) config.fLoader = siteFragmentLoader;
+    close();
+  }
+
+  config.fLoader = FragmentLoader;
+  hls.on(Events.MANIFEST_LOADING, close);
+  hls.on(Events.MANIFEST_LOADED, onManifestLoaded);
+  hls.on(Events.DESTROYING, detach);
+  if (hls.url && hls.levels.length > 0) open({ url: hls.url, levels: [], sessionData: null });
+  return detach;
+}

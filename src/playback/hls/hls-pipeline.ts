@@ -1,0 +1,81 @@
+import Hls, {
+  type ErrorData,
+  type HlsConfig,
+  type LoaderCallbacks,
+  type LoaderConfiguration,
+  type LoaderContext,
+  type PlaylistLoaderConstructor,
+} from 'hls.js';
+import { OriginError } from '../../delivery/origin.ts';
+import { originFailure, shownUrl } from '../origin-failure.ts';
+import type { FetchedManifest, Pipeline, PipelineHost } from '../pipeline.ts';
+import { asDecodeError, PlayerError } from '../player-error.ts';
+import { adaptHls } from './hls-adapter.ts';
+
+/** hls.js would keep all that has been played. */
+const BACK_BUFFER_SECONDS = 90;
+
+/** Plays an HLS stream with an hls.js of our own. */
+export function openHlsPipeline(host: PipelineHost, startSeconds: number): Pipeline {
+  const { video, manifest, liveDelaySeconds } = host;
+  if (!Hls.isSupported()) throw unsupported();
+  const hls = new Hls({
+    backBufferLength: BACK_BUFFER_SECONDS,
+    startPosition: startSeconds || -1,
+    ...(liveDelaySeconds && { liveSyncDuration: liveDelaySeconds }),
+    // A live media playlist has aged while hls.js was loading.
+    ...(/^#EXT-X-(STREAM-INF|ENDLIST)/m.test(manifest.text) && { pLoader: loaderThatHas(manifest) }),
+  });
+  adaptHls(hls, host);
+  hls.on(Hls.Events.LEVEL_SWITCHED, (_event, { level: index }) => {
+    const level = hls.levels[index];
+    if (!level) return;
+    // A media playlist by itself says nothing of its picture.
+    const [width, height] = level.height ? [level.width, level.height] : [video.videoWidth, video.videoHeight];
+    const name = level.name || (height ? `${height}p` : 'audio');
+    host.onQuality({ name, width, height, frameRate: level.frameRate || undefined, bitsPerSecond: level.bitrate });
+  });
+  hls.on(Hls.Events.ERROR, (_event, data) => data.fatal && host.onError(explain(data, manifest.url)));
+  hls.attachMedia(video);
+  hls.loadSource(manifest.askedUrl);
+  return {
+    name: 'hls',
+    liveDistanceSeconds: () => (hls.latestLevelDetails?.live ? hls.latency : undefined),
+    destroy: () => hls.destroy(),
+  };
+}
+
+/** A playlist loader that spares hls.js the request for the manifest that was fetched to learn the stream's kind. */
+function loaderThatHas({ url, text }: FetchedManifest): HlsConfig['pLoader'] {
+  class PlaylistLoader extends Hls.DefaultConfig.loader {
+    override load(
+      context: LoaderContext,
+      config: LoaderConfiguration,
+      callbacks: LoaderCallbacks<LoaderContext>,
+    ): void {
+      if (context.type !== 'manifest') return super.load(context, config, callbacks);
+      const nowMs = performance.now();
+      this.stats.loading = { start: nowMs, first: nowMs, end: nowMs };
+      this.context = context;
+      const answer = { url, data: text.trimStart(), code: 200 };
+      queueMicrotask(() => this.context && callbacks.onSuccess(answer, this.stats, context, null));
+    }
+  }
+  return PlaylistLoader as unknown as PlaylistLoaderConstructor;
+}
+
+function unsupported(): PlayerError {
+  return new PlayerError('unsupported', "This browser cannot play the stream's codecs. Try another browser.");
+}
+
+function explain({ type, details, error, response, frag, url }: ErrorData, manifestUrl: string): PlayerError {
+  const failedUrl = response?.url ?? frag?.url ?? url ?? manifestUrl;
+  if (/IncompatibleCodecs|AddCodec/.test(details)) return unsupported();
+  if (type === Hls.ErrorTypes.KEY_SYSTEM_ERROR) {
+    return new PlayerError('unsupported', 'The stream needs DRM. Play it with your own hls.js and attachHls.');
+  }
+  if (type !== Hls.ErrorTypes.NETWORK_ERROR) return asDecodeError(error);
+  if (/Load(Error|TimeOut)$/.test(details)) return originFailure(failedUrl, new OriginError('', response?.code ?? 0));
+  const message = `The playlist ${shownUrl(failedUrl)} cannot be played (${details}). Check that it is whole and lists segments.`;
+  return new PlayerError('broken-manifest', message, { cause: error });
+}

@@ -1,0 +1,162 @@
+import type Hls from 'hls.js';
+import type {
+  FragmentLoaderConstructor,
+  FragmentLoaderContext,
+  HlsConfig,
+  Loader,
+  LoaderCallbacks,
+  LoaderConfiguration,
+  LoaderResponse,
+  LoaderStats,
+} from 'hls.js';
+import type { Bytes } from '../../protocol/bytes.ts';
+import type { ByteRange } from '../../protocol/canonical-url.ts';
+import { type LoadedSegment, TransferFailure } from '../adapter/player-transfers.ts';
+import type { SegmentLoad } from '../adapter/shared-stream.ts';
+import { copyOf, finalUrl } from './final-url.ts';
+
+type SiteLoader = Loader<FragmentLoaderContext>;
+type Callbacks = LoaderCallbacks<FragmentLoaderContext>;
+type NetworkDetails = Parameters<Callbacks['onSuccess']>[3];
+
+export interface LoaderHost {
+  readonly hls: Hls;
+  readonly SiteLoader: FragmentLoaderConstructor;
+  /** Gives nothing for what cannot be shared. */
+  loaderFor(context: FragmentLoaderContext): ((load: SegmentLoad) => Promise<LoadedSegment>) | undefined;
+}
+
+/** hls.js's loader for one fragment. Time-outs are left to the site's loader, so they run only while it is at work. */
+export class PieceLoader implements SiteLoader {
+  /** The site's loader's own, so that hls.js sees a transfer from the origin exactly as it would without us. */
+  readonly stats: LoaderStats;
+  context: FragmentLoaderContext | null = null;
+  private readonly site: SiteLoader;
+  private readonly aborter = new AbortController();
+  /** Set while a fragment is with the engine. */
+  private callbacks: Callbacks | undefined;
+  private answer: { response: LoaderResponse; details: NetworkDetails } | undefined;
+
+  constructor(
+    private readonly host: LoaderHost,
+    private readonly config: HlsConfig,
+  ) {
+    this.site = new host.SiteLoader(config);
+    this.stats = this.site.stats;
+  }
+
+  load(context: FragmentLoaderContext, loaderConfig: LoaderConfiguration, callbacks: Callbacks): void {
+    this.context = context;
+    // The players that hls.js makes for trick play inherit this loader, with a config of their own.
+    const load = this.config === this.host.hls.config && this.host.loaderFor(context);
+    if (!load) return this.site.load(context, loaderConfig, callbacks);
+    this.callbacks = callbacks;
+    // hls.js abandons a fragment by how long it has been loading, and a fragment that is held back has not begun.
+    this.stats.loading = {
+      get start() {
+        return performance.now();
+      },
+      first: 0,
+      end: 0,
+    };
+    finalUrl(this.host.SiteLoader, this.config, context, loaderConfig)
+      .then((url) =>
+        load({
+          url,
+          signal: this.aborter.signal,
+          onProgress: (loadedBytes) => (this.stats.loaded = Math.max(this.stats.loaded, loadedBytes)),
+          transfers: {
+            whole: () => this.whole(context, loaderConfig, callbacks),
+            part: (range, signal) => this.part(context, loaderConfig, callbacks, range, signal),
+          },
+        }),
+      )
+      .then(
+        (segment) => this.conclude() && this.succeed(segment, context, callbacks),
+        (error: unknown) => {
+          if (!this.conclude()) return;
+          if (error instanceof TransferFailure) error.report();
+          else callbacks.onError({ code: 0, text: String(error) }, context, null, this.stats);
+        },
+      );
+  }
+
+  abort(): void {
+    const { callbacks, context } = this;
+    this.site.abort();
+    if (!this.conclude() || !context) return;
+    this.stats.aborted = true;
+    callbacks?.onAbort?.(this.stats, context, null);
+  }
+
+  destroy(): void {
+    if (this.conclude()) this.stats.aborted = true;
+    this.site.destroy();
+  }
+
+  /** Whether hls.js was still waiting for the engine. */
+  private conclude(): boolean {
+    if (!this.callbacks) return false;
+    this.callbacks = undefined;
+    this.stats.loading = { ...this.stats.loading };
+    this.aborter.abort();
+    return true;
+  }
+
+  private whole(context: FragmentLoaderContext, config: LoaderConfiguration, callbacks: Callbacks): Promise<Bytes> {
+    this.stats.loading = { start: 0, first: 0, end: 0 };
+    return this.transfer(this.site, context, config, callbacks);
+  }
+
+  private async part(
+    context: FragmentLoaderContext,
+    config: LoaderConfiguration,
+    callbacks: Callbacks,
+    { start, end }: ByteRange,
+    signal: AbortSignal,
+  ): Promise<Bytes> {
+    const nowMs = performance.now();
+    if (!this.stats.loading.first) this.stats.loading = { start: nowMs, first: nowMs, end: 0 };
+    const loader = new this.host.SiteLoader(this.config);
+    const ranged = { ...copyOf(context), rangeStart: start, rangeEnd: end };
+    const aborted = new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
+    try {
+      return await Promise.race([this.transfer(loader, ranged, { ...config }, callbacks), aborted]);
+    } finally {
+      loader.destroy();
+    }
+  }
+
+  private transfer(
+    loader: SiteLoader,
+    context: FragmentLoaderContext,
+    config: LoaderConfiguration,
+    { onError, onTimeout }: Callbacks,
+  ): Promise<Bytes> {
+    return new Promise((resolve, reject) => {
+      loader.load(context, config, {
+        onSuccess: (response, _stats, _context, details) => {
+          if (loader === this.site) this.answer = { response, details };
+          resolve(new Uint8Array(response.data as ArrayBuffer));
+        },
+        onError: (...args) => reject(new TransferFailure(args[0].code, () => onError(...args))),
+        onTimeout: (...args) => reject(new TransferFailure(0, () => onTimeout(...args))),
+      });
+    });
+  }
+
+  private succeed({ data, bitsPerSecond }: LoadedSegment, context: FragmentLoaderContext, callbacks: Callbacks): void {
+    const { stats, answer } = this;
+    if (bitsPerSecond !== undefined) {
+      const { bandwidthEstimate, ttfbEstimate } = this.host.hls;
+      stats.bwEstimate = bitsPerSecond || bandwidthEstimate;
+      stats.loaded = stats.total = data.byteLength;
+      const end = performance.now();
+      const first = end - (data.byteLength * 8000) / stats.bwEstimate;
+      stats.loading = { start: first - (ttfbEstimate || 0), first, end };
+    }
+    const details = answer?.details ?? null;
+    callbacks.onProgress?.(stats, context, data, details);
+    callbacks.onSuccess({ url: context.url, code: 200, ...answer?.response, data }, stats, context, details);
+  }
+}

@@ -1,0 +1,36 @@
+import { shownUrl } from './origin-failure.ts';
+import type { Pipeline, PipelineHost } from './pipeline.ts';
+import { asDecodeError, PlayerError } from './player-error.ts';
+
+/** Leaves an HLS stream to the browser, which fetches it out of our sight, so nothing is shared. */
+export function openNativePipeline(host: PipelineHost, startSeconds: number): Pipeline {
+  const { video, manifest } = host;
+  if (!video.canPlayType('application/vnd.apple.mpegurl')) {
+    throw new PlayerError('unsupported', 'This browser has neither MediaSource nor HLS of its own. Try a newer one.');
+  }
+  const listening = new AbortController();
+  const on = (event: string, listener: () => void): void =>
+    video.addEventListener(event, listener, { signal: listening.signal });
+  on('loadedmetadata', () => {
+    if (startSeconds > 0) video.currentTime = startSeconds;
+  });
+  on('resize', () => {
+    const { videoWidth: width, videoHeight: height } = video;
+    if (height) host.onQuality({ name: `${height}p`, width, height, frameRate: undefined, bitsPerSecond: 0 });
+  });
+  on('error', () => {
+    const message = `The browser could not load all of ${shownUrl(manifest.url)}. Check the connection and the stream's files.`;
+    const lost = video.error?.code === MediaError.MEDIA_ERR_NETWORK;
+    host.onError(lost ? new PlayerError('origin-unreachable', message) : asDecodeError(video.error));
+  });
+  video.src = manifest.url;
+  return {
+    name: 'native',
+    liveDistanceSeconds: () => undefined,
+    destroy() {
+      listening.abort();
+      video.removeAttribute('src');
+      video.load();
+    },
+  };
+}
