@@ -7,6 +7,8 @@ export interface Child {
   output(): string;
   /** Rejects, with the output, if the process ends first. */
   printed(pattern: RegExp): Promise<string>;
+  /** Rejects, with the output, when the process ends. */
+  failure(): Promise<never>;
   /** Ends the process and its own children. */
   close(signal?: NodeJS.Signals): Promise<void>;
 }
@@ -30,8 +32,14 @@ export function startChild(command: string, args: readonly string[], options: Sp
     .catch((error: Error) => (output += error.message))
     .then(() => running.delete(child));
 
+  async function failure(): Promise<never> {
+    await ended;
+    throw new Error(`${command} ${args.join(' ')} ended early:\n${output}`);
+  }
+
   return {
     process: child,
+    failure,
     output: () => output,
     printed: (pattern) =>
       new Promise((resolve, reject) => {
@@ -41,7 +49,7 @@ export function startChild(command: string, args: readonly string[], options: Sp
         }
         look();
         child.on('output', look);
-        void ended.then(() => reject(new Error(`${command} ${args.join(' ')} ended early:\n${output}`)));
+        failure().catch(reject);
       }),
     async close(signal = 'SIGKILL') {
       if (running.has(child)) signalGroup(child, signal);

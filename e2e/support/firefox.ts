@@ -64,7 +64,7 @@ export async function openFirefox(): Promise<FirefoxViewer> {
   await writeFile(join(profile, 'user.js'), lines.join(''));
 
   const firefox = startChild(program, ['--headless', '--no-remote', '--profile', profile, site.url]);
-  const ended = firefox.printed(/(?!)/) as Promise<never>;
+  const ended = firefox.failure();
   const [socket] = (await Promise.race([once(new WebSocketServer({ server }), 'connection'), ended])) as [WebSocket];
   const answers = new EventEmitter();
   socket.on('message', (data) => {

@@ -34,6 +34,8 @@ export interface LoggedRequest {
   status: number;
   /** Body bytes written so far. */
   bytes: number;
+  /** The size of the whole file, once it has been found. */
+  fileBytes?: number;
 }
 
 /** A pattern is tried on the path with its query. */
@@ -101,9 +103,11 @@ function matches(request: LoggedRequest, filter: RequestFilter = () => true): bo
 
 async function answer(folder: string, request: LoggedRequest, fault: Fault, response: ServerResponse): Promise<void> {
   if (fault.delayMs) await sleep(fault.delayMs, undefined, { ref: false });
+  const file = await content(folder, request, fault);
+  request.fileBytes = file?.length;
   const { status, body, headers } = fault.status
     ? { status: fault.status, body: Buffer.from(fault.body ?? '') }
-    : selectRange(await content(folder, request, fault), fault.ignoreRange ? undefined : request.headers.range);
+    : selectRange(file, fault.ignoreRange ? undefined : request.headers.range);
   request.status = status;
   response.writeHead(status, {
     ...(!fault.omitCors && CORS),

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { createServer, type RequestListener } from 'node:http';
 import { join } from 'node:path';
+import type { Rolldown } from 'vite';
 import { ROOT } from '../../scripts/project.js';
 import { listen, type Listening } from './listen.ts';
 
@@ -57,5 +58,5 @@ async function bundle(entry: string): Promise<string> {
       rolldownOptions: { external: ['hls.js', 'dashjs'], output: { codeSplitting: false } },
     },
   });
-  return (built as { output: [{ code: string }] }[])[0]!.output[0].code;
+  return (built as Rolldown.RolldownOutput[])[0]!.output[0].code;
 }

@@ -1,0 +1,109 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { type Command, InvalidArgumentError } from 'commander';
+import { prepareFootage } from '../footage.ts';
+import { ISOLATE } from '../network.ts';
+import type { Figures } from './figures.ts';
+import { missedTargets, type Result, TABLE_HEAD, tableLine } from './report.ts';
+import { conditionsFor, type PlayerName, PLAYERS, ROWS, TARGET_VIEWERS } from './rows.ts';
+import type { Trial } from './trial.ts';
+
+/** Footage for filling the window, settling and finishing, with room to spare. */
+const EXTRA_FOOTAGE_SECONDS = 45;
+
+interface Flags {
+  readonly rows: readonly string[];
+  readonly players: readonly PlayerName[];
+  readonly viewers: number;
+  readonly seconds: number;
+  readonly height: number;
+  readonly json?: boolean;
+}
+
+export function addLiveBenchmark(program: Command): void {
+  program
+    .command('live')
+    .description('origin load, stalls and distance from live, beside p2p-media-loader (p2pml) and plain players')
+    .option('--rows <A,B>', 'which rows to run', someOf(Object.keys(ROWS)), Object.keys(ROWS))
+    .option('--players <A,B>', 'which players to run', someOf(PLAYERS), [...PLAYERS])
+    .option('--viewers <N>', 'the size of the audience', numberIn(1, 1, 200), TARGET_VIEWERS)
+    .option('--seconds <N>', 'how long to measure the steady state', numberIn(2, 4, 7200), 30)
+    .option('--height <N>', "the footage's height", numberIn(2, 90, 1080), 360)
+    .option('--json', 'print every figure, for each viewer too, as JSON')
+    .action(runLiveBenchmark);
+}
+
+function someOf(names: readonly string[]): (text: string) => string[] {
+  return (text) => {
+    const chosen = text.split(',').map((name) => name.trim());
+    if (chosen.every((name) => names.includes(name))) return chosen;
+    throw new InvalidArgumentError(`Choose from ${names.join(', ')}.`);
+  };
+}
+
+function numberIn(step: 1 | 2, least: number, most: number): (text: string) => number {
+  return (text) => {
+    const value = Number(text);
+    if (value % step === 0 && value >= least && value <= most) return value;
+    throw new InvalidArgumentError(`Give ${step === 1 ? 'a whole' : 'an even'} number from ${least} to ${most}.`);
+  };
+}
+
+async function runLiveBenchmark({ rows, players, viewers, seconds, height, json }: Flags): Promise<void> {
+  const footage = await prepareFootage(height, seconds + 2 * viewers + EXTRA_FOOTAGE_SECONDS);
+  const setting = { footage: footage.name, height, viewers, seconds, cores: availableParallelism() };
+  const print = json ? console.error : console.log;
+  print(`${viewers} viewers of ${footage.name} at ${height}p, ${seconds} s of steady state, ${setting.cores} cores\n`);
+  print(TABLE_HEAD);
+
+  // Rows that differ only in what Layercast plays have the same rivals, which run once.
+  const trials = new Map<string, Promise<Figures>>();
+  const results: Result[] = [];
+  for (const name of rows) {
+    const row = ROWS[name]!;
+    // Layercast goes last, when the plain player's distance is there to hold it to.
+    for (const player of PLAYERS.toReversed().filter((each) => players.includes(each))) {
+      const conditions = conditionsFor(row, player);
+      if (!conditions) continue;
+      const trial = { ...conditions, player, footage, viewers, seconds };
+      const key = JSON.stringify(trial);
+      if (!trials.has(key)) trials.set(key, runInOwnProcess(trial));
+      try {
+        const figures = await trials.get(key)!;
+        const plainHls = results.find((result) => result.row === name && result.player === 'hls.js');
+        const isJudged = player === 'layercast' && viewers === TARGET_VIEWERS;
+        results.push({
+          row: name,
+          player,
+          missed: isJudged ? missedTargets(row, figures, plainHls) : undefined,
+          ...figures,
+        });
+        print(tableLine(results.at(-1)!));
+      } catch (error) {
+        console.error(`${name}, ${player}: ${(error as Error).message}`);
+        process.exitCode = 1;
+      }
+    }
+  }
+  if (json) console.log(JSON.stringify({ ...setting, results }, undefined, 2));
+}
+
+async function runInOwnProcess(trial: Trial): Promise<Figures> {
+  const isolation = trial.uplinkFactor ? ISOLATE : [];
+  if (
+    trial.uplinkFactor &&
+    spawnSync(ISOLATE[0]!, [...ISOLATE.slice(1), 'sh', '-c', 'PATH=$PATH:/usr/sbin:/sbin tc -V']).status !== 0
+  ) {
+    throw new Error('This row needs Linux, iproute2, and the right to make network namespaces. Run it there, as root.');
+  }
+  const script = fileURLToPath(new URL('trial-process.ts', import.meta.url));
+  const [command, ...args] = [...isolation, process.execPath, '--import', 'tsx', script, JSON.stringify(trial)];
+  const child = spawn(command, args, { stdio: ['ignore', 2, 2, 'ipc'] });
+  let figures: Figures | undefined;
+  child.on('message', (message: Figures) => (figures = message));
+  await once(child, 'close');
+  if (!figures) throw new Error('The trial failed. Its own message is above.');
+  return figures;
+}

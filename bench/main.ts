@@ -1,0 +1,9 @@
+import { Command } from 'commander';
+import { addLiveBenchmark } from './live/command.ts';
+
+const program = new Command('npm run bench --').description('Measures Layercast beside other players.');
+addLiveBenchmark(program);
+
+// Ending by `exit` lets the handlers run that stop browsers and encoders.
+process.once('SIGINT', () => process.exit(130));
+await program.parseAsync().catch((error: Error) => program.error(`error: ${error.message}`));

@@ -1,0 +1,87 @@
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Browser, chromium } from '@playwright/test';
+import { startChild } from '../e2e/support/child.ts';
+import { chromiumOptions } from '../e2e/support/chromium.ts';
+
+/** Runs a command in a network namespace of its own, which goes when the command does. */
+export const ISOLATE = ['unshare', '--net', ...(process.getuid?.() === 0 ? [] : ['--map-root-user'])];
+
+const SUBNET = '10.77.0.';
+
+/** Where servers listen and viewers run. */
+export interface Network {
+  readonly host: string;
+  /** How the addresses of viewers begin. */
+  readonly prefix: string;
+  /** One for each of `viewers`, not always a different one. */
+  launchBrowsers(viewers: number, siteUrl: string): Promise<Browser[]>;
+  limitUplinks?(bitsPerSecond: number): void;
+}
+
+export const loopback: Network = {
+  host: '127.0.0.1',
+  prefix: '127.',
+  launchBrowsers: async (viewers) => Array<Browser>(viewers).fill(await chromium.launch(chromiumOptions())),
+};
+
+/** A bridge, and on it a namespace and a browser for each viewer. The caller must be running under `ISOLATE`. */
+export function bridgedNamespaces(scratch: string): Network {
+  const host = `${SUBNET}1`;
+  const namespaces: number[] = [];
+  runIn(
+    process.pid,
+    'ip link set lo up',
+    'ip link add hub type bridge',
+    `ip addr add ${host}/24 dev hub`,
+    'ip link set hub up',
+  );
+
+  async function launch(index: number, siteUrl: string): Promise<Browser> {
+    // `cat` holds the namespace open until this process ends, however it ends.
+    const holder = startChild('unshare', ['--net', 'sh', '-c', 'echo ready; exec cat'], { stdio: 'pipe' });
+    await holder.printed(/ready/);
+    const pid = holder.process.pid!;
+    namespaces.push(pid);
+    runIn(
+      process.pid,
+      `ip link add port${index} type veth peer name uplink netns ${pid}`,
+      `ip link set port${index} master hub up`,
+    );
+    runIn(
+      pid,
+      'ip link set lo up',
+      `ip addr add ${SUBNET}${index + 2}/24 dev uplink`,
+      'ip link set uplink up',
+      `ip route add default via ${host}`,
+    );
+
+    const { executablePath, args = [] } = chromiumOptions();
+    const launcher = join(scratch, `chromium-${index}`);
+    writeFileSync(launcher, `#!/bin/sh\nexec nsenter --net --target ${pid} "$BROWSER" "$@"\n`, { mode: 0o755 });
+    return chromium.launch({
+      executablePath: launcher,
+      env: { ...process.env, BROWSER: executablePath },
+      // A real site has HTTPS, and with it WebCrypto.
+      args: [...args, `--unsafely-treat-insecure-origin-as-secure=${siteUrl}`],
+    });
+  }
+
+  return {
+    host,
+    prefix: SUBNET,
+    launchBrowsers: (viewers, siteUrl) =>
+      Promise.all(Array.from({ length: viewers }, (_, index) => launch(index, siteUrl))),
+    limitUplinks(bitsPerSecond) {
+      const limit = `tc qdisc add dev uplink root tbf rate ${Math.round(bitsPerSecond)}bit burst 8kb latency 200ms`;
+      for (const pid of namespaces) runIn(pid, limit);
+    },
+  };
+}
+
+function runIn(pid: number, ...commands: string[]): void {
+  const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
+  for (const command of commands)
+    execFileSync('nsenter', ['--net', '--target', String(pid), ...command.split(' ')], { env });
+}
