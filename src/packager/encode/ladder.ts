@@ -52,7 +52,7 @@ export function fraction(numerator: number, denominator: number): Fraction {
 
 /** The share of a spatial layer's bits that each temporal layer takes, with those below it. */
 export function temporalShares(temporalLayers: number): number[] {
-  return [[1], [0.7, 1], [0.58, 0.76, 1]][temporalLayers - 1]!;
+  return [[1], [0.8, 1], [0.68, 0.82, 1]][temporalLayers - 1]!;
 }
 
 /** `source` is the size as displayed. Without a height in `options`, the short side is at most `maxShortSide`. */

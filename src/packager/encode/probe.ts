@@ -67,13 +67,13 @@ function lend(stream: Readable, borrower: Writable): { stop(): void; resume(): R
   const whole = new PassThrough();
   const keep = (chunk: Buffer): void => {
     whole.write(chunk);
-    if (whole.writableLength > MAX_PROBED_BYTES) (stream.unpipe(borrower).pause().off('data', keep), borrower.end());
+    if (whole.writableLength <= MAX_PROBED_BYTES) return;
+    stop();
+    borrower.end();
   };
+  const stop = (): void => void stream.unpipe(borrower).pause().off('data', keep);
   stream.on('data', keep).pipe(borrower);
-  return {
-    stop: () => void stream.unpipe(borrower).pause().off('data', keep),
-    resume: () => stream.pipe(whole),
-  };
+  return { stop, resume: () => stream.pipe(whole) };
 }
 
 function readReport({ streams = [], format = {}, program_version }: Report, name: string): SourceFacts {
