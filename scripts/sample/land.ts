@@ -47,7 +47,13 @@ function forest(strip: Ridge, groundY: (x: number) => number, trees: number, tre
   return strip;
 }
 
-function pine({ cover, length, top, bottom }: Ridge, trunkX: number, footY: number, height: number, seed: number): void {
+function pine(
+  { cover, length, top, bottom }: Ridge,
+  trunkX: number,
+  footY: number,
+  height: number,
+  seed: number,
+): void {
   const tiers = 4 + height / 9;
   for (let y = Math.max(top, Math.ceil(footY - height)); y < Math.min(footY, bottom); y++) {
     const down = 1 - (footY - y) / height;

@@ -49,7 +49,12 @@ function paintStars(canvas: Canvas, night: number, phase: number): void {
     const [x, y] = [Math.floor(random(star, 1) * (WIDTH - 1)), Math.floor(random(star, 2) * 230)];
     const brightness = night * random(star, 3) ** 2 * (0.85 + 0.15 * Math.sin(TURN * (phase * 20 + random(star, 4))));
     blend(canvas, x, y, WHITE, brightness);
-    for (const [right, down] of [[1, 0], [0, 1], [1, 1]] as const) blend(canvas, x + right, y + down, WHITE, brightness ** 3 / 2);
+    for (const [right, down] of [
+      [1, 0],
+      [0, 1],
+      [1, 1],
+    ] as const)
+      blend(canvas, x + right, y + down, WHITE, brightness ** 3 / 2);
   }
 }
 

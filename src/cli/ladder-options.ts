@@ -25,14 +25,14 @@ function parseRungs(text: string): RungRequest[] {
 /** The options that `pack` and `live` share. */
 export function addLadderOptions(command: Command): Command {
   const encoding = [
-    new Option('--height <lines>', "the top layer's height, at most the source's").argParser(parseHeight),
-    new Option('--layers <list>', 'spatial layers as HEIGHT[:KBPS],... where a repeated height is a quality layer')
+    new Option('--height <N>', "the top layer's height, at most the source's").argParser(parseHeight),
+    new Option('--layers <LIST>', 'spatial layers as HEIGHT[:KBPS],... where a repeated height is a quality layer')
       .argParser(parseRungs)
       .conflicts('height'),
     new Option('--quality-layer', 'add a layer that sharpens the top size'),
-    new Option('--temporal-layers <count>', '1, 2 or 3 (default: 3)').argParser(wholeNumber(1, 3)),
-    new Option('--h264 <list>', "the H.264 ladder as HEIGHT[:KBPS],... (default: the layers')").argParser(parseRungs),
-    new Option('--audio-kbps <rate>', 'the AAC bit rate (default: 128)').argParser(wholeNumber(16, 512)),
+    new Option('--temporal-layers <N>', '1, 2 or 3 (default: 3)').argParser(wholeNumber(1, 3)),
+    new Option('--h264 <LIST>', "the H.264 ladder as HEIGHT[:KBPS],... (default: the layers')").argParser(parseRungs),
+    new Option('--audio-kbps <N>', 'the AAC bit rate (default: 128)').argParser(wholeNumber(16, 512)),
   ];
   const copy = new Option('--copy', 'take H.264 and AAC from MPEG-TS as they are: no layers, no encoder');
   for (const option of encoding) command.addOption(option);

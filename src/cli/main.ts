@@ -1,12 +1,14 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import metadata from '../../package.json' with { type: 'json' };
+import { addLiveCommand } from './live.ts';
 import { addPackCommand } from './pack.ts';
 import { addServeCommand } from './serve.ts';
 
 const program = new Command('layercast').description(metadata.description).version(metadata.version);
 addServeCommand(program);
 addPackCommand(program);
+addLiveCommand(program);
 
 try {
   await program.parseAsync();

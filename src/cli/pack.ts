@@ -12,8 +12,8 @@ export function addPackCommand(program: Command): void {
   const command = program
     .command('pack')
     .description('package a video as sealed VP9 layers and an H.264 ladder')
-    .argument('<input>', 'a file or URL that ffmpeg reads, or - for standard input')
-    .argument('<outdir>', 'the folder to write; an earlier result there is replaced once the new one is whole');
+    .argument('<INPUT>', 'a file or URL that ffmpeg reads, or - for standard input')
+    .argument('<OUTDIR>', 'the folder to write; an earlier result there is replaced once the new one is whole');
   addLadderOptions(command).action((input: string, outDir: string, options: Partial<SourceOptions>) =>
     interruptible(async (signal) => {
       const { pack } = await import('../packager/pack.ts');

@@ -1,13 +1,13 @@
 import { createReadStream } from 'node:fs';
-import { addAbortSignal, type Readable } from 'node:stream';
+import { addAbortSignal } from 'node:stream';
+import { VIDEO_TIMESCALE } from '../format/layers.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import { Collator } from './collator.ts';
 import { InputError } from './ffmpeg-process.ts';
 import type { Input } from './input.ts';
-import { relay } from './relay.ts';
 import { placeVideo, TARGET_SEGMENT_MS, TICKS_PER_MS } from './segment.ts';
 import type { Source, SourceOptions } from './source.ts';
-import { type AacFormat, aacTrack } from './transport/aac.ts';
+import { AAC_FRAME_SAMPLES, type AacFormat, aacTrack } from './transport/aac.ts';
 import { H264Cutter } from './transport/h264-cutter.ts';
 import { type H264Frame, type TransportListener, TransportReader } from './transport/transport-reader.ts';
 
@@ -17,15 +17,13 @@ const MAX_GAP_TICKS = { live: 1000 * TICKS_PER_MS, onDemand: 10_000 * TICKS_PER_
 const MAX_EARLY_SOUND_FRAMES = 500;
 const ADVICE = 'Leave out --copy to encode it.';
 
-/** H.264 and AAC from MPEG-TS, as they are. Only a URL needs ffmpeg. */
-export async function* copySource(input: Input, options: SourceOptions): Source {
+/** H.264 and AAC from MPEG-TS, as they are. */
+export async function* copySource(input: Exclude<Input, { kind: 'url' }>, options: SourceOptions): Source {
   const { live = false, signal } = options;
   const collator = new Collator(1, live);
   const copier = new Copier(input.name, collator);
   const reader = new TransportReader(input.name, copier, live ? MAX_GAP_TICKS.live : MAX_GAP_TICKS.onDemand);
-  const relayed = input.kind === 'url' ? relay(input, { format: 'mpegts', signal }) : undefined;
-  const stream: Readable =
-    input.kind === 'file' ? createReadStream(input.path) : input.kind === 'stream' ? input.stream : relayed!.stream;
+  const stream = input.kind === 'file' ? createReadStream(input.path) : input.stream;
   const read = async (): Promise<void> => {
     let bytes = 0;
     for await (const chunk of addAbortSignal(signal, stream)) {
@@ -33,7 +31,6 @@ export async function* copySource(input: Input, options: SourceOptions): Source 
       if (input.kind === 'file') options.onProgress?.((bytes += chunk.length) / input.bytes);
       await collator.room();
     }
-    await relayed?.finished;
     reader.end();
     copier.end();
   };
@@ -51,6 +48,7 @@ class Copier implements TransportListener {
   private earlySound: { time: number; data: Bytes }[] = [];
   private format?: AacFormat;
   private hasAac = false;
+  private soundEnd?: number;
 
   constructor(
     private readonly name: string,
@@ -82,6 +80,7 @@ class Copier implements TransportListener {
     if (format.sampleRate !== this.format.sampleRate || format.channels !== this.format.channels) {
       throw new InputError(`The sound of ${this.name} changes its format midway. ${ADVICE}`);
     }
+    this.soundEnd = Math.floor(time + (AAC_FRAME_SAMPLES * VIDEO_TIMESCALE) / format.sampleRate);
     if (this.origin === undefined) this.earlySound.push({ time, data });
     else this.collator.addAudio(time - this.origin, data);
   }
@@ -91,7 +90,7 @@ class Copier implements TransportListener {
   }
 
   end(): void {
-    this.cutter.flush();
+    this.cutter.flush(this.soundEnd);
     if (this.origin === undefined) throw new InputError(`${this.name} has no H.264 key frame. ${ADVICE}`);
   }
 }

@@ -34,3 +34,7 @@ export function ffmpegAddress(input: Input): string {
   if (input.kind === 'stream') return 'pipe:0';
   return input.kind === 'file' ? `file:${input.path}` : input.url;
 }
+
+export function isDownload({ url }: { readonly url: string }): boolean {
+  return /^https?:/i.test(url);
+}

@@ -1,4 +1,4 @@
-import { PassThrough, type Readable } from 'node:stream';
+import { PassThrough } from 'node:stream';
 import { startFfmpeg } from './ffmpeg-process.ts';
 import type { Input } from './input.ts';
 
@@ -7,14 +7,13 @@ const SILENCE_LIMIT_MS = 15_000;
 
 export interface RelayOptions {
   readonly format: 'mpegts' | 'nut';
-  /** Wait for a sender to connect. */
   readonly listen?: boolean;
   readonly signal: AbortSignal;
 }
 
 export interface Relay {
   /** Destroying it ends the relay. */
-  readonly stream: Readable;
+  readonly stream: PassThrough;
   /** Rejects if the address could not be read. */
   readonly finished: Promise<unknown>;
 }

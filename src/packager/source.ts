@@ -6,6 +6,8 @@ export interface SourceOptions extends LadderOptions {
   readonly copy?: boolean;
   readonly live?: boolean;
   readonly loop?: boolean;
+  /** Wait at the input's address for a sender to connect. */
+  readonly listen?: boolean;
   readonly signal: AbortSignal;
   readonly onNotice: (message: string) => void;
   /** From 0 to 1. Not called where the input's length is unknown. */

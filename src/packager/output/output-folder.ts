@@ -9,7 +9,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { SEALING_SCHEME } from '../../protocol/sealed-file.ts';
+import { type Sealing, SEALING_SCHEME } from '../../protocol/sealed-file.ts';
 import { CLOCK_FILE, MASTER_FILE, MPD_FILE, playlistFile } from './presentation.ts';
 
 const WORK_FOLDER = '.layercast-work';
@@ -37,9 +37,23 @@ export class OutputFolder {
     this.lock();
   }
 
-  /** Whether the folder holds a finished on-demand stream. */
   get holdsOnDemand(): boolean {
     return this.manifests().includes('type="static"');
+  }
+
+  holds({ stream }: Sealing): boolean {
+    return this.manifests().includes(stream);
+  }
+
+  /** Moves one drafted file into place. A reader gets all of the old file or all of the new. */
+  commitFile(file: string): void {
+    renameSync(join(this.draft, file), join(this.path, file));
+  }
+
+  removePiecesBefore(trackName: string, position: number): void {
+    for (const file of this.list(trackName) ?? []) {
+      if (PIECE_FILE.test(file) && parseInt(file) < position) rmSync(join(this.path, trackName, file), { force: true });
+    }
   }
 
   /** Throws if a stream with these tracks would overwrite somebody else's files. */

@@ -11,6 +11,7 @@ import type { H264Frame } from './transport-reader.ts';
 const NAL = { idr: 5, sps: 7, pps: 8, delimiter: 9, filler: 12 };
 const MAX_SEGMENT_FRAMES = 7200;
 const MAX_SEGMENT_BYTES = MAX_PIECE_BYTES * 0.99;
+const MAX_HOLD_TICKS = 120 * VIDEO_TIMESCALE;
 const LONE_FRAME_TICKS = VIDEO_TIMESCALE / 25;
 
 /** Cuts H.264 into segments at its key frames. What comes before the first cannot be decoded, and is left out. */
@@ -56,11 +57,13 @@ export class H264Cutter {
     }
   }
 
-  flush(): void {
+  /** The last picture is held until `minEnd`, if that is later. */
+  flush(minEnd: number = -Infinity): void {
     const [before, last] = [this.samples.at(-2), this.samples.at(-1)];
     if (!last) return;
     const lastShown = Math.max(...this.samples.map(({ time, reorder = 0 }) => time + reorder));
-    this.cut(lastShown + (before ? last.time - before.time : LONE_FRAME_TICKS));
+    const end = lastShown + (before ? last.time - before.time : LONE_FRAME_TICKS);
+    this.cut(minEnd > end + LONE_FRAME_TICKS ? Math.min(minEnd, end + MAX_HOLD_TICKS) : end);
   }
 
   private cut(nextTime: number): void {
