@@ -7,7 +7,8 @@ export function chromiumOptions(): LaunchOptions {
     executablePath: requireProgram('chromium'),
     args: [
       '--allow-loopback-in-peer-connection',
-      '--disable-features=WebRtcHideLocalIpsWithMdns,MediaRouter,OptimizationHints,Translate',
+      // The address bar's pop-ups are pages of their own, which would more than double the cost of opening a viewer.
+      '--disable-features=WebRtcHideLocalIpsWithMdns,MediaRouter,OptimizationHints,Translate,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup',
       '--host-resolver-rules=MAP *.test 127.0.0.1, MAP *.* ~NOTFOUND, EXCLUDE 127.*, EXCLUDE 10.*',
       '--disable-gpu',
       '--disable-quic',
