@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { describeMissing, findProgram, PROGRAMS } from './programs.js';
+import { chosenPath, describeMissing, findProgram, PROGRAMS } from './programs.js';
 import { fail } from './project.js';
 
 /**
@@ -9,11 +9,12 @@ import { fail } from './project.js';
  */
 export function ensurePrograms(programs) {
   const missing = programs.filter((program) => !findProgram(program));
-  if (missing.length > 0 && aptGet(['--version'], 'ignore')) {
-    console.error(`Installing ${missing.join(', ')} through apt…`);
+  const wanted = missing.filter((program) => !chosenPath(program));
+  if (wanted.length > 0 && aptGet(['--version'], 'ignore')) {
+    console.error(`Installing ${wanted.join(', ')} through apt…`);
     aptGet(['update', '-qq']);
     // One at a time, so that a name which this distribution lacks does not hold back the others.
-    for (const program of missing) aptGet(['install', '-qqy', '--no-install-recommends', PROGRAMS[program].aptPackage]);
+    for (const program of wanted) aptGet(['install', '-qqy', '--no-install-recommends', PROGRAMS[program].aptPackage]);
   }
   const stillMissing = missing.filter((program) => !findProgram(program));
   if (stillMissing.length > 0) fail(stillMissing.map(describeMissing).join('\n'));

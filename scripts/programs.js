@@ -16,11 +16,20 @@ export const PROGRAMS = {
 
 /**
  * @param {Program} program
+ * @returns {string | undefined} What its setting says.
+ */
+export function chosenPath(program) {
+  const { setting } = PROGRAMS[program];
+  return setting && process.env[setting];
+}
+
+/**
+ * @param {Program} program
  * @returns {string | undefined}
  */
 export function findProgram(program) {
-  const { setting, names } = PROGRAMS[program];
-  const chosen = setting && process.env[setting];
+  const { names } = PROGRAMS[program];
+  const chosen = chosenPath(program);
   const folders = (process.env.PATH ?? '').split(delimiter);
   const paths = chosen ? [resolve(chosen)] : names.flatMap((name) => folders.map((folder) => join(folder, name)));
   return paths
@@ -34,7 +43,7 @@ export function findProgram(program) {
  */
 export function describeMissing(program) {
   const { setting, aptPackage } = PROGRAMS[program];
-  if (setting && process.env[setting]) return `${setting} is ${process.env[setting]}, but there is no such program.`;
+  if (chosenPath(program)) return `${setting} is ${chosenPath(program)}, but there is no such program.`;
   const alternative = setting ? `, or set ${setting} to its path` : '';
   return `${program} is not on PATH. Install it (Debian: sudo apt-get install ${aptPackage})${alternative}.`;
 }

@@ -3,7 +3,7 @@ import { mountPlayer, styleFrame } from './mount-player.ts';
 import { signalingBeside } from './signaling-url.ts';
 
 const VIDEO_ATTRIBUTES = ['autoplay', 'muted', 'loop', 'poster'];
-const OPTION_ATTRIBUTES = ['src', 'signaling', 'delay'];
+const OPTION_ATTRIBUTES = ['src', 'signaling', 'stream-name', 'delay'];
 
 class PlayerElement extends HTMLElement {
   static readonly observedAttributes = [...VIDEO_ATTRIBUTES, ...OPTION_ATTRIBUTES, 'sharing'];
@@ -63,11 +63,12 @@ class PlayerElement extends HTMLElement {
   }
 
   #options(): PlayerOptions | undefined {
-    const [src, signaling, delay] = OPTION_ATTRIBUTES.map((name) => this.getAttribute(name)?.trim());
+    const [src, signaling, streamName, delay] = OPTION_ATTRIBUTES.map((name) => this.getAttribute(name)?.trim());
     if (!src) return undefined;
     return {
       src,
       signaling: signaling || signalingBeside(import.meta.url),
+      streamName: streamName || undefined,
       liveDelaySeconds: delay ? Number(delay) : undefined,
     };
   }
