@@ -17,8 +17,7 @@ import type { Swarm } from './swarm.ts';
 /** The time left can jump, as on a seek, so it is read at least this often. */
 const REVIEW_MS = 250;
 const LIVE_KEEP_MS = 90_000;
-/** Pieces from neighbours vouch for at most this many times the bit rate being played: one step up a ladder. */
-const PEER_RATE_HEADROOM = 2.5;
+const LADDER_STEP_UP = 2.5;
 
 export interface DeliveryContext {
   readonly clock: Clock;
@@ -215,7 +214,9 @@ export class Delivery {
     followed.measured(this.place.track, bytes.length);
     if (this.piece) flows.delivered(this.piece, this.asFetcher);
     const originRate = this.context.originLink.meter.bitsPerSecond ?? 0;
-    const peerRate = Math.min(downloads.meter.bitsPerSecond ?? 0, PEER_RATE_HEADROOM * followed.bitsPerSecond);
+    // Neighbours vouch for one step up at most, since what lies above may have to come from the origin.
+    const { stepUp = LADDER_STEP_UP } = this.request;
+    const peerRate = Math.min(downloads.meter.bitsPerSecond ?? 0, stepUp * followed.bitsPerSecond);
     const bitsPerSecond = peerBytes ? Math.max(originRate, peerRate) : originRate;
     this.resolve({ bytes, peerBytes, originBytes: bytes.length - peerBytes, bitsPerSecond });
   }

@@ -19,6 +19,8 @@ export interface PieceRequest {
   readonly priority?: number;
   /** Live streams only: the longest that this piece can have existed. An older seal is for a namesake. */
   readonly maxAgeMs?: number;
+  /** How many times the bit rate being played it takes to step up in quality. 2.5 unless given. */
+  readonly stepUp?: number;
   /** The player's own way to the origin, with its hooks and credentials. */
   readonly origin?: Origin;
   readonly signal?: AbortSignal;
