@@ -14,6 +14,7 @@ const RIVAL_IMPORTS = Object.fromEntries(
 export interface PageOptions extends Conditions {
   readonly player: PlayerName;
   readonly src: string;
+  readonly segmentSeconds: number;
   /** Layercast's signaling, or p2p-media-loader's tracker. */
   readonly signaling?: string;
 }

@@ -33,12 +33,14 @@ async function loadHls({ src, delaySeconds }, { extend = (Hls) => Hls, config, a
   };
 }
 
-async function loadDash({ src, delaySeconds }, attach) {
+async function loadDash({ src, delaySeconds, segmentSeconds }, attach) {
+  // dash.js counts its delay from now, and hls.js from the newest segment's end, half a segment ago on average.
+  const liveDelay = delaySeconds + segmentSeconds / 2;
   const { MediaPlayer } = await import('dashjs');
   return (video) => {
     const dash = MediaPlayer().create();
     // Its default time server is a public host, and every clock here is the same one.
-    dash.updateSettings({ streaming: { delay: { liveDelay: delaySeconds }, utcSynchronization: { enabled: false } } });
+    dash.updateSettings({ streaming: { delay: { liveDelay }, utcSynchronization: { enabled: false } } });
     const attached = attach?.(dash);
     dash.initialize(video, src, true);
     return attached;

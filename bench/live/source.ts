@@ -44,9 +44,13 @@ export async function startSource(
   const packager =
     kind === 'hls' || kind === 'dash'
       ? startChild('ffmpeg', `${FFMPEG} ${MUXERS[kind]}`.split(' '), { cwd: folder, stdio: 'pipe' })
-      : startChild(process.execPath, [CLI, 'live', '-', folder, ...(kind === 'copy' ? ['--copy'] : [])], {
-          stdio: 'pipe',
-        });
+      : startChild(
+          process.execPath,
+          [CLI, 'live', '-', folder, '--state', `${folder}.state`, ...(kind === 'copy' ? ['--copy'] : [])],
+          {
+            stdio: 'pipe',
+          },
+        );
   const ended = packager.failure();
   await Promise.race([sleep(ENCODER_START_MS), ended]);
   const startMs = feedInRealTime(footage, packager.process.stdin!);

@@ -41,7 +41,7 @@ export async function runTrial(trial: Trial, scratch: string): Promise<Figures> 
   const uplinkBitsPerSecond = uplinkFactor && uplinkFactor * source.bitsPerSecond;
   if (uplinkBitsPerSecond) network.limitUplinks?.(uplinkBitsPerSecond);
   const until = (atMs: number): Promise<unknown> => Promise.race([sleep(Math.max(0, atMs - Date.now())), source.ended]);
-  const options = { ...trial, src: `${origin.url}/${source.manifest}`, signaling };
+  const options = { ...trial, src: `${origin.url}/${source.manifest}`, segmentSeconds: SEGMENT_SECONDS, signaling };
 
   const firstJoinMs = Date.now();
   await Promise.all(
