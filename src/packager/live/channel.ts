@@ -63,7 +63,7 @@ export class Channel {
     while (this.window && this.latest) {
       const expectedMs = Math.max(TARGET_SEGMENT_MS, this.window.state.longestSegmentMs);
       const deadlineMs = this.window.endsAtMs + expectedMs + GRACE_MS;
-      await sleep(Math.max(0, deadlineMs - Date.now()), undefined, { signal: settled.signal }).catch(() => {});
+      await sleepUntil(deadlineMs, settled.signal).catch(() => {});
       if (settled.signal.aborted || this.options.signal.aborted) break;
       if (!this.stillMs) this.options.onNotice('The input is missing or late, so viewers get a still picture.');
       // More than one still is due after the machine has slept.
@@ -91,8 +91,8 @@ export class Channel {
     this.latest = segment;
     const gapMs = Date.now() - durationMs - window.endsAtMs;
     if (afterGap && gapMs >= MIN_STILL_MS) await this.fill(window, segment, gapMs);
-    const waitMs = Math.ceil(window.endsAtMs + durationMs - Date.now());
-    await window.append(segment, sleep(Math.max(0, waitMs), undefined, { signal: this.options.signal }));
+    const dueAtMs = Math.ceil(window.endsAtMs + durationMs);
+    await window.append(segment, () => sleepUntil(dueAtMs, this.options.signal));
     if (window !== previous) this.options.onAir(window.state === this.saved);
   }
 
@@ -128,6 +128,10 @@ export class Channel {
     const restMs = gapMs - skipped * TARGET_SEGMENT_MS;
     const count = Math.ceil(restMs / TARGET_SEGMENT_MS);
     const still = stillSegment(model, Math.round(restMs / count) * TICKS_PER_MS);
-    for (let index = 0; index < count; index++) await window.append(still, Promise.resolve());
+    for (let index = 0; index < count; index++) await window.append(still);
   }
+}
+
+function sleepUntil(unixMs: number, signal: AbortSignal): Promise<void> {
+  return sleep(Math.max(0, unixMs - Date.now()), undefined, { signal });
 }

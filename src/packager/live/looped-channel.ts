@@ -49,7 +49,7 @@ export class LoopedChannel {
     const endedCount = Math.max(1, Math.floor(nowMs / this.segmentMs) - this.firstPosition);
     const [, name, digits] = /^([\w-]+)\/(\d*)/.exec(path) ?? [];
     const track = this.packed.tracks.find((candidate) => candidate.name === name);
-    if (!track) return this.manifest(path, endedCount, nowMs);
+    if (!track) return this.manifest(path, endedCount);
     if (path === initSegmentPath(track.name)) return track.init;
     const position = Number(digits);
     const index = position - this.firstPosition;
@@ -63,14 +63,14 @@ export class LoopedChannel {
     return file;
   }
 
-  private manifest(path: string, endedCount: number, nowMs: number): Bytes | undefined {
+  private manifest(path: string, endedCount: number): Bytes | undefined {
     const count = Math.min(endedCount, WINDOW_SEGMENTS);
     const text = writeManifests({
       sealing: this.sealer.sealing,
       tracks: this.packed.tracks,
       listings: Array.from({ length: count }, (_, offset) => this.listing(endedCount - count + offset)),
       live: {
-        nowMs,
+        publishedAtMs: (this.firstPosition + endedCount) * this.segmentMs,
         startedAtMs: this.firstPosition * this.segmentMs,
         windowMs: WINDOW_SEGMENTS * this.segmentMs,
         longestSegmentMs: this.segmentMs,

@@ -66,12 +66,13 @@ export class SlidingWindow {
    * Puts a segment's pieces on disk, and lists them once `due` resolves. Pieces come before the state, and the state
    * before the manifests, so after a crash no position that a viewer has heard of is used again.
    */
-  async append(given: Segment, due: Promise<unknown>): Promise<void> {
+  async append(given: Segment, due?: () => Promise<unknown>): Promise<void> {
     const { folder, stateFile, windowMs } = this.place;
     const { state } = this;
     const segment = this.placeAtEnd(given);
     const pieces = pieceFiles(segment, this.position, state.sealer);
-    await Promise.all([this.write(this.committed ? pieces : new Map([...initFiles(segment), ...pieces])), due]);
+    await this.write(this.committed ? pieces : new Map([...initFiles(segment), ...pieces]));
+    await due?.();
     this.end = segment.end;
     state.longestSegmentMs = Math.max(state.longestSegmentMs, (segment.end - segment.start) / TICKS_PER_MS);
     state.listings = [...state.listings, listSegment(segment, this.position++)].filter(
@@ -87,7 +88,7 @@ export class SlidingWindow {
 
   async writeManifests(ended: boolean): Promise<void> {
     const { sealer, listings, startedAtMs, longestSegmentMs } = this.state;
-    const live = { startedAtMs, longestSegmentMs, ended, nowMs: Date.now(), windowMs: this.place.windowMs };
+    const live = { startedAtMs, longestSegmentMs, ended, publishedAtMs: Date.now(), windowMs: this.place.windowMs };
     const manifests = writeManifests({ sealing: sealer.sealing, tracks: this.tracks, listings, live });
     await this.write(this.committed ? manifests : new Map([...manifests, [CLOCK_FILE, new Date().toISOString()]]));
     if (!this.committed) this.place.folder.commitDraft();

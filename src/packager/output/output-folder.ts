@@ -1,4 +1,5 @@
 import {
+  appendFileSync,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -6,6 +7,7 @@ import {
   renameSync,
   rmdirSync,
   rmSync,
+  truncateSync,
   writeFileSync,
 } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
@@ -70,7 +72,7 @@ export class OutputFolder {
   }
 
   /**
-   * Puts the draft in the place of the earlier stream. The steps are renames, noted beforehand so that they can be undone
+   * Puts the draft in the place of the earlier stream. The steps are renames, each noted first so that they can be undone
    * if one fails or the process is killed among them. No signal handler runs meanwhile.
    */
   commitDraft(): void {
@@ -87,8 +89,10 @@ export class OutputFolder {
       ...drafted.map((entry) => [join(draft, entry), entry] as const),
       ...others.map((file) => [join(replaced, file), file] as const),
     ];
-    writeFileSync(this.journal, JSON.stringify(moves));
-    for (const [from, to] of moves) this.move(from, to);
+    for (const [from, to] of moves) {
+      appendFileSync(this.journal, `${JSON.stringify([from, to])}\n`);
+      this.move(from, to);
+    }
     rmSync(this.journal);
     rmSync(this.replaced, { recursive: true, force: true });
   }
@@ -101,7 +105,7 @@ export class OutputFolder {
   }
 
   private get journal(): string {
-    return join(this.work, 'moves.json');
+    return join(this.work, 'moves.jsonl');
   }
 
   private lock(): void {
@@ -123,9 +127,12 @@ export class OutputFolder {
   }
 
   private undoCommit(): void {
-    const moves: [string, string][] = JSON.parse(readText(this.journal) || '[]');
-    for (const [from, to] of moves.toReversed()) {
+    const lines = readText(this.journal).match(/.*\n/g) ?? [];
+    while (lines.length) {
+      const [from, to]: [string, string] = JSON.parse(lines.pop()!);
+      // The last move that was noted may not have been made.
       if (existsSync(join(this.path, to)) && !existsSync(join(this.path, from))) this.move(to, from);
+      truncateSync(this.journal, Buffer.byteLength(lines.join('')));
     }
     rmSync(this.journal, { force: true });
   }

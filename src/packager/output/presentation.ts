@@ -34,7 +34,8 @@ export type ListedTrack = Track & { readonly rates: Rates };
 export interface LiveTiming {
   /** The Unix time of media time 0. */
   readonly startedAtMs: number;
-  readonly nowMs: number;
+  /** When the newest segment was listed. */
+  readonly publishedAtMs: number;
   readonly windowMs: number;
   /** Of all segments so far, not only those still listed. */
   readonly longestSegmentMs: number;

@@ -31,7 +31,7 @@ export function writeMpd(presentation: Presentation): string {
   const mpd = element('MPD', attributes, [
     ...element('Period', { id: 0, start: duration(0) }, adaptationSets(presentation)),
     ...element('SupplementalProperty', { schemeIdUri: SEALING_SCHEME, value: formatSealing(sealing) }),
-    ...(live ? [...clock('http-iso', CLOCK_FILE), ...clock('direct', new Date(live.nowMs).toISOString())] : []),
+    ...(live ? [...clock('http-iso', CLOCK_FILE), ...clock('direct', new Date(live.publishedAtMs).toISOString())] : []),
   ]);
   return ['<?xml version="1.0" encoding="UTF-8"?>', ...mpd, ''].join('\n');
 }
@@ -42,7 +42,7 @@ function timing({ listings, live }: Presentation): Attributes {
   return {
     type: 'dynamic',
     availabilityStartTime: new Date(live.startedAtMs).toISOString(),
-    publishTime: new Date(live.nowMs).toISOString(),
+    publishTime: new Date(live.publishedAtMs).toISOString(),
     ...(live.ended ? length : { minimumUpdatePeriod: duration(UPDATE_PERIOD_SECONDS) }),
     timeShiftBufferDepth: duration(live.windowMs / 1000),
     suggestedPresentationDelay: duration((SUGGESTED_DELAY_SEGMENTS * live.longestSegmentMs) / 1000),

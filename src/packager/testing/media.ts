@@ -55,7 +55,9 @@ export function decodedFrames(file, decoder = '') {
 
 /** The first picture shrunk to 2×2, as `[r, g, b]` from the top left to the bottom right. */
 export function corners(file) {
-  const rgb = ffmpeg('-i - -frames:v 1 -vf scale=8:8:in_color_matrix=bt709 -pix_fmt rgb24 -f rawvideo -', { input: file });
+  const rgb = ffmpeg('-i - -frames:v 1 -vf scale=8:8:in_color_matrix=bt709 -pix_fmt rgb24 -f rawvideo -', {
+    input: file,
+  });
   return [9, 14, 49, 54].map((pixel) => [...rgb.subarray(pixel * 3, pixel * 3 + 3)]);
 }
 

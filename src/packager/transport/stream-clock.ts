@@ -24,17 +24,18 @@ export class StreamClock {
       last: decodeTime + (other?.offset ?? 0),
       step: 0,
     });
-    const follows = (offset: number, slack: number = 0): boolean => {
-      const step = decodeTime + offset - lane.last;
-      return step >= -slack && step <= this.maxGapTicks;
-    };
-    if (follows(lane.offset)) {
-      lane.step = decodeTime + lane.offset - lane.last || lane.step;
-    } else if (other && follows(other.offset, this.maxGapTicks)) {
+    const isNear = (offset: number, { last }: Lane): boolean =>
+      Math.abs(decodeTime + offset - last) <= this.maxGapTicks;
+    const step = decodeTime + lane.offset - lane.last;
+    // Sound that comes back beside the picture has only paused.
+    const paused = kind === 'audio' && other && isNear(lane.offset, other);
+    if (step >= 0 && isNear(lane.offset, lane)) {
+      lane.step = step || lane.step;
+    } else if (other && other.offset !== lane.offset && isNear(other.offset, other)) {
       lane.offset = other.offset;
-    } else if (!(kind === 'audio' && other && Math.abs(decodeTime + lane.offset - other.last) <= this.maxGapTicks)) {
-      // Sound that comes back beside the picture has only paused; anything else has jumped.
-      lane.offset = Math.max(lane.last + lane.step, other ? other.last - this.maxGapTicks : 0) - decodeTime;
+    } else if (step < 0 || !paused) {
+      const picturesEnd = kind === 'audio' && other ? other.last + other.step : 0;
+      lane.offset = Math.max(lane.last + lane.step, picturesEnd) - decodeTime;
     }
     lane.last = decodeTime + lane.offset;
     return lane.offset;
