@@ -111,3 +111,13 @@ test('serves nothing hidden and nothing outside its folders', async () => {
   expect((await get('/../key.pem')).status).toBe(404);
   expect((await get('/media/current/1.m4s')).body).toBe('piece');
 });
+
+test('compresses manifests and scripts, but neither media nor a range', async () => {
+  const long = 'x'.repeat(5000);
+  const { get } = await serve({ 'media/a.mpd': long, 'page/embed.js': long, 'media/1.m4s': long });
+  const encoding = async (path, more) =>
+    (await get(path, { 'accept-encoding': 'gzip', ...more })).headers['content-encoding'];
+  expect([await encoding('/media/a.mpd'), await encoding('/embed.js')]).toEqual(['gzip', 'gzip']);
+  expect(await encoding('/media/1.m4s')).toBeUndefined();
+  expect(await encoding('/embed.js', { range: 'bytes=0-3000' })).toBeUndefined();
+});

@@ -1,4 +1,5 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import { compressText } from './compress-text.ts';
 import { findFile, sendError, sendFile } from './static-files.ts';
 
 const MEDIA_PREFIX = '/media/';
@@ -25,7 +26,9 @@ export interface Folders {
 export function createRoutes(folders: Folders): RequestListener {
   return (request, response) => {
     for (const [name, value] of COMMON_HEADERS) response.setHeader(name, value);
-    route(request, response, folders).catch(() => sendError(response, 500, 'The file could not be read.'));
+    compressText(request, response, () => {
+      route(request, response, folders).catch(() => sendError(response, 500, 'The file could not be read.'));
+    });
   };
 }
 

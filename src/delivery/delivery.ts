@@ -171,7 +171,7 @@ export class Delivery {
       if (this.settled || this.copy) return;
       if (isRefusal(error)) return this.fail(error);
       // The player would have asked for the whole piece, so that request decides what it gets.
-      originLink.takesRanges = false;
+      originLink.rangeFailed();
       this.fetchWhole();
     });
   }
