@@ -9,6 +9,7 @@ export interface Observations {
   readonly fromMs: number;
   readonly toMs: number;
   readonly sourceStartMs: number;
+  readonly packagerLagSeconds: number;
   readonly cpuSeconds: number;
   readonly uplinkBitsPerSecond?: number;
   readonly requests: readonly LoggedRequest[];
@@ -33,6 +34,8 @@ export interface Figures extends OriginFigures {
   readonly earlyStalls: number;
   /** From when a frame went into the packager until it was on screen: the mean over viewers and time. */
   readonly distanceSeconds: number;
+  /** The part of the distance that passed before the trial's last segment was on the origin. */
+  readonly packagerLagSeconds: number;
   /** The median viewer's. */
   readonly startUpMs: number;
   /** Of one core, for each viewer: all of the browser's processes, decoding included. */
@@ -47,7 +50,7 @@ export interface Figures extends OriginFigures {
 }
 
 export function workOutFigures(observations: Observations): Figures {
-  const { viewers, fromMs, toMs, sourceStartMs, cpuSeconds, uplinkBitsPerSecond } = observations;
+  const { viewers, fromMs, toMs, sourceStartMs, packagerLagSeconds, cpuSeconds, uplinkBitsPerSecond } = observations;
   const histories = observations.watchers.map(({ readings }) => readings).filter((readings) => readings.length > 0);
   const errors = [...new Set(observations.watchers.flatMap((watcher) => watcher.errors))];
   // A newcomer who was read once or twice may still have been starting.
@@ -76,6 +79,7 @@ export function workOutFigures(observations: Observations): Figures {
     stallSeconds: sum(stalls.map(({ durationMs }) => durationMs / 1000)),
     earlyStalls: allStalls.length - stalls.length,
     distanceSeconds: distanceSeconds(histories.flat()),
+    packagerLagSeconds,
     startUpMs: startUps[Math.floor(startUps.length / 2)]!,
     cpuShare: (1000 * cpuSeconds) / (toMs - fromMs) / viewers,
     overhead: mediaBytes > 0 ? wasteBytes / mediaBytes : undefined,

@@ -29,6 +29,7 @@ const COLUMNS: [heading: string, width: number, cell: (result: Result) => string
   ['Offload', 7, ({ offload }) => percent(offload, 0)],
   ['Stalls', 11, ({ stalls, earlyStalls }) => (earlyStalls > 0 ? `${stalls} (${earlyStalls} early)` : `${stalls}`)],
   ['Distance', 8, ({ distanceSeconds }) => `${distanceSeconds.toFixed(2)} s`],
+  ['Packager', 8, ({ packagerLagSeconds }) => `${packagerLagSeconds.toFixed(2)} s`],
   ['Start-up', 8, ({ startUpMs }) => `${Math.round(startUpMs)} ms`],
   ['CPU', 5, ({ cpuShare }) => percent(cpuShare, 1)],
   ['Overhead', 8, ({ overhead }) => (overhead === undefined ? '' : percent(overhead, 1))],

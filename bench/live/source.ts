@@ -31,6 +31,8 @@ export interface Source {
   readonly bitsPerSecond: number;
   /** Rejects, with its output, if the packager ends. */
   readonly ended: Promise<unknown>;
+  /** How long after its last frame went in the newest segment was written. */
+  lagSeconds(): number;
 }
 
 /** Packages the footage into `folder` in real time. Resolves when `seconds` of it are there. */
@@ -55,22 +57,40 @@ export async function startSource(
   await Promise.race([sleep(ENCODER_START_MS), ended]);
   const startMs = feedInRealTime(footage, packager.process.stdin!);
 
-  let sizes: number[] = [];
-  while (sizes.length * SEGMENT_SECONDS < seconds) {
+  let segments: Segment[] = [];
+  while (segments.length * SEGMENT_SECONDS < seconds) {
     if (Date.now() > startMs + 3000 * seconds) throw new Error(`The packager is not keeping up:\n${packager.output()}`);
     await Promise.race([sleep(200), ended]);
-    sizes = segmentSizes(folder, kind);
+    segments = segmentsIn(folder, kind);
   }
-  const bitsPerSecond = (8 * sizes.reduce((sum, bytes) => sum + bytes)) / (sizes.length * SEGMENT_SECONDS);
-  return { manifest: MANIFESTS[kind], startMs, bitsPerSecond, ended };
+  return {
+    manifest: MANIFESTS[kind],
+    startMs,
+    bitsPerSecond: (8 * segments.reduce((sum, { bytes }) => sum + bytes, 0)) / (segments.length * SEGMENT_SECONDS),
+    ended,
+    lagSeconds() {
+      const { number, writtenMs } = segmentsIn(folder, kind).at(-1)!;
+      return (writtenMs - startMs) / 1000 - (number - segments[0]!.number + 1) * SEGMENT_SECONDS;
+    },
+  };
 }
 
-function segmentSizes(folder: string, kind: StreamKind): number[] {
-  const sizes = new Map<string, number>();
+/** The pieces with one number. */
+interface Segment {
+  readonly number: number;
+  readonly bytes: number;
+  readonly writtenMs: number;
+}
+
+/** Oldest first. */
+function segmentsIn(folder: string, kind: StreamKind): Segment[] {
+  const segments = new Map<number, Segment>();
   for (const path of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
-    const number = PIECE_PATH.exec(path)?.[1];
+    const number = Number(PIECE_PATH.exec(path)?.[1]);
+    const file = statSync(join(folder, path), { throwIfNoEntry: false });
     const isFallback = kind === 'layered' && path.startsWith('h264-');
-    if (number && !isFallback) sizes.set(number, (sizes.get(number) ?? 0) + statSync(join(folder, path)).size);
+    if (Number.isNaN(number) || !file || isFallback) continue;
+    segments.set(number, { number, bytes: file.size + (segments.get(number)?.bytes ?? 0), writtenMs: file.mtimeMs });
   }
-  return [...sizes.values()];
+  return [...segments.values()].sort((a, b) => a.number - b.number);
 }

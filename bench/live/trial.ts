@@ -71,12 +71,12 @@ export async function runTrial(trial: Trial, scratch: string): Promise<Figures> 
     }
   }
   await Promise.all(browsers.map((browser) => browser.close()));
-  const sourceStartMs = source.startMs;
   return workOutFigures({
     viewers,
     fromMs,
     toMs,
-    sourceStartMs,
+    sourceStartMs: source.startMs,
+    packagerLagSeconds: source.lagSeconds(),
     cpuSeconds,
     uplinkBitsPerSecond,
     requests: origin.requests,
