@@ -1,8 +1,12 @@
 import { Command } from 'commander';
 import { addLiveBenchmark } from './live/command.ts';
+import { addStartupBenchmark } from './startup.ts';
+import { addStreamsBenchmark } from './streams.ts';
 
 const program = new Command('npm run bench --').description('Measures Layercast beside other players.');
 addLiveBenchmark(program);
+addStartupBenchmark(program);
+addStreamsBenchmark(program);
 
 // Ending by `exit` lets the handlers run that stop browsers and encoders.
 process.once('SIGINT', () => process.exit(130));

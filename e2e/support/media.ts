@@ -53,9 +53,12 @@ export async function generatedClip({ seconds, height = 360 }: Clip): Promise<st
   return join(await ffmpegOutput(args.split(/\s+/)), 'clip.mp4');
 }
 
-/** The folder that `layercast pack` makes of a generated clip. It is made again when the packager changes. */
 export async function packedStream(clip: Clip, flags: readonly string[] = []): Promise<string> {
-  const input = await generatedClip(clip);
+  return packedFile(await generatedClip(clip), flags);
+}
+
+/** The folder that `layercast pack` makes of a file that never changes. It is made again when the packager changes. */
+export async function packedFile(input: string, flags: readonly string[]): Promise<string> {
   const folder = await cached([input, flags, fingerprint(PACKAGER)], (parent) =>
     execute(process.execPath, [CLI, 'pack', input, join(parent, 'stream'), ...flags]),
   );

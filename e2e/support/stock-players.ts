@@ -1,3 +1,4 @@
+import type { LoggedRequest } from './origin.ts';
 import type { Viewer } from './viewer.ts';
 
 export interface SitePlayer {
@@ -6,6 +7,10 @@ export interface SitePlayer {
   readonly attach?: object;
   readonly config?: object;
   readonly topRendition?: boolean;
+  /** Added by the player's request hook: to each URL's query as `token`, and as the header `x-token`. */
+  readonly token?: string;
+  /** The hook swaps the first text in URLs for the second. */
+  readonly rewrite?: readonly [string, string];
 }
 
 /** Starts hls.js or dash.js, by the ending of `src`, on a viewer's blank page. It loads, but stays paused. */
@@ -16,21 +21,27 @@ export async function startSitePlayer(viewer: Viewer, player: SitePlayer): Promi
   return viewer;
 }
 
+export function byNotary({ headers }: LoggedRequest): boolean {
+  return Boolean(headers['user-agent']?.startsWith('layercast-notary'));
+}
+
 export async function play(viewer: Viewer, rate = 1): Promise<void> {
   await viewer.page.waitForFunction('probe.video()?.readyState > 0', undefined, { polling: 20 });
   await viewer.page.evaluate(`probe.video().playbackRate = ${rate}; probe.video().play()`);
 }
 
 /** Waits until the buffer reaches this time. */
-export async function buffered(viewer: Viewer, seconds: number): Promise<void> {
+export async function buffered(joining: Viewer | Promise<Viewer>, seconds: number): Promise<Viewer> {
+  const viewer = await joining;
   const end = '(({ buffered: b }) => b?.length && b.end(b.length - 1))(probe.video() ?? {})';
   await viewer.page
-    .waitForFunction(`${end} >= ${seconds}`, undefined, { polling: 50, timeout: 30_000 })
+    .waitForFunction(`${end} >= ${seconds}`, undefined, { polling: 50, timeout: 15_000 })
     .catch(async (cause: unknown) => {
       const told = await viewer.page.evaluate('({ notices: window.notices, playerErrors: window.playerErrors })');
       const state = [await viewer.measure(), await viewer.stats(), told, viewer.errors];
       throw new Error(`Did not buffer ${seconds} s: ${JSON.stringify(state)}`, { cause });
     });
+  return viewer;
 }
 
 /** The part of a viewer's media bytes that came from neighbours. */

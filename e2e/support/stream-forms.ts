@@ -6,7 +6,9 @@ import { promisify } from 'node:util';
 import { requireProgram } from '../../scripts/programs.js';
 import { cached, generatedClip } from './media.ts';
 
-export const FORM_SECONDS = 32;
+const FORM_SECONDS = 32;
+/** A buffer that reaches this time holds every segment. */
+export const FORM_END = FORM_SECONDS - 0.5;
 const SEGMENT_SECONDS = 4;
 
 export interface Form {

@@ -1,5 +1,5 @@
 import { bufferSeconds, watchStalls } from './element-figures.ts';
-import { type ElementState, readElementState } from './element-state.ts';
+import { type ElementState, watchElementState } from './element-state.ts';
 import { Emitter } from './emitter.ts';
 import { checkSharingOptions, EngineSlot } from './engine-slot.ts';
 import { fetchManifest, resolveSource } from './fetch-manifest.ts';
@@ -19,6 +19,7 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
   const engines = new EngineSlot(options, (notice) => events.emit('notice', notice));
   const alive = new AbortController();
   const { signal } = alive;
+  const elementState = watchElementState(video, signal);
   let pipeline: Pipeline | undefined;
   let layer: Quality | undefined;
   let stalls = 0;
@@ -30,10 +31,10 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
     const fetching = fetchManifest(src, signal);
     preloadPipeline(src);
     watchStalls(video, signal, () => stalls++);
-    play(await fetching, options.liveDelaySeconds);
+    play(await fetching, options.liveDelaySeconds, elementState);
   }
 
-  function play(manifest: FetchedManifest, liveDelaySeconds: number | undefined, resumed?: ElementState): void {
+  function play(manifest: FetchedManifest, liveDelaySeconds: number | undefined, state: () => ElementState): void {
     if (signal.aborted) return;
     let failed = false;
     const host: PipelineHost = {
@@ -50,13 +51,13 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
         else events.emit('error', error);
       },
     };
-    openPipeline(host, signal, (opened) => (pipeline = opened), resumed).catch((error: unknown) =>
+    openPipeline(host, signal, (opened) => (pipeline = opened), state).catch((error: unknown) =>
       host.onError(asDecodeError(error)),
     );
   }
 
   async function fallBack(url: string): Promise<void> {
-    const state = readElementState(video);
+    const state = elementState();
     const liveDistanceSeconds = video.played.length > 0 ? pipeline?.liveDistanceSeconds() : undefined;
     const ladder = await fetchManifest(url, signal);
     if (signal.aborted) return;
@@ -65,7 +66,7 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
     engines.close();
     // A live playlist has a timeline of its own, so there the position is kept as a distance from live.
     const seconds = liveDistanceSeconds === undefined ? state.seconds : 0;
-    play(ladder, liveDistanceSeconds ?? options.liveDelaySeconds, { ...state, seconds });
+    play(ladder, liveDistanceSeconds ?? options.liveDelaySeconds, () => ({ ...state, seconds }));
   }
 
   start().catch((error: unknown) => events.emit('error', asDecodeError(error)));

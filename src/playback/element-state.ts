@@ -6,8 +6,12 @@ export interface ElementState {
   readonly playing: boolean | undefined;
 }
 
-export function readElementState({ currentTime, playbackRate, paused, played }: HTMLMediaElement): ElementState {
-  return { seconds: currentTime, playbackRate, playing: paused && played.length === 0 ? undefined : !paused };
+/** Gives the function that reads the state. A browser pauses on a decode error, which is nobody's choice. */
+export function watchElementState(video: HTMLMediaElement, signal: AbortSignal): () => ElementState {
+  let playing: boolean | undefined;
+  video.addEventListener('play', () => (playing = true), { signal });
+  video.addEventListener('pause', () => video.error ?? (playing = false), { signal });
+  return () => ({ seconds: video.currentTime, playbackRate: video.playbackRate, playing: !video.paused || playing });
 }
 
 /** Puts back the rate and the play state once the next source starts to load. The position is the pipeline's to seek. */

@@ -1,5 +1,5 @@
 import { SEALING_SCHEME } from '../protocol/sealed-file.ts';
-import { type ElementState, readElementState, restoreOnLoad } from './element-state.ts';
+import { type ElementState, restoreOnLoad } from './element-state.ts';
 import { openLayeredPipeline } from './layered/layered-pipeline.ts';
 import { openNativePipeline } from './native-pipeline.ts';
 import type { FetchedManifest, Pipeline, PipelineHost } from './pipeline.ts';
@@ -35,19 +35,19 @@ export function preloadPipeline(url: string): void {
 
 /**
  * Opens the pipeline that suits the manifest's content and this browser, and hands it to `adopt` at once.
- * `resumed` is the element's state under the pipeline that this one replaces. Rejects with `PlayerError`.
+ * Rejects with `PlayerError`.
  */
 export async function openPipeline(
   host: PipelineHost,
   signal: AbortSignal,
   adopt: (pipeline: Pipeline) => void,
-  resumed?: ElementState,
+  elementState: () => ElementState,
 ): Promise<void> {
   const layered = host.manifest.kind === 'mpd' && openLayeredPipeline(host);
   if (layered) return adopt(layered);
   const open = await loadOpener(host.manifest.kind);
   if (signal.aborted) return;
-  const state = resumed ?? readElementState(host.video);
+  const state = elementState();
   restoreOnLoad(host.video, state, signal);
   adopt(open(host, state.seconds));
 }
