@@ -34,7 +34,7 @@ export interface Figures extends OriginFigures {
   readonly earlyStalls: number;
   /** From when a frame went into the packager until it was on screen: the mean over viewers and time. */
   readonly distanceSeconds: number;
-  /** The part of the distance that passed before the trial's last segment was on the origin. */
+  /** The longest that a segment took to reach the origin, from when its last frame went in. */
   readonly packagerLagSeconds: number;
   /** The median viewer's. */
   readonly startUpMs: number;

@@ -53,6 +53,7 @@ export async function runTrial(trial: Trial, scratch: string): Promise<Figures> 
   const fromMs = Date.now();
   const toMs = fromMs + trial.seconds * 1000;
   let cpuSeconds = 0;
+  let packagerLagSeconds = 0;
   let nextChurnMs = churnSeconds ? fromMs + churnSeconds * 500 : Infinity;
   // Past the end, until everyone has fetched the last piece that counts.
   for (let atMs = fromMs; atMs <= toMs + delaySeconds * 1000; atMs += READING_GAP_MS) {
@@ -60,6 +61,7 @@ export async function runTrial(trial: Trial, scratch: string): Promise<Figures> 
     if (atMs <= toMs) {
       await Promise.all(seats.map((watcher) => watcher.read()));
       cpuSeconds = await cpuSecondsSoFar();
+      packagerLagSeconds = Math.max(packagerLagSeconds, source.lagSeconds());
     }
     if (churnSeconds && atMs >= nextChurnMs) {
       nextChurnMs += churnSeconds * 1000;
@@ -76,7 +78,7 @@ export async function runTrial(trial: Trial, scratch: string): Promise<Figures> 
     fromMs,
     toMs,
     sourceStartMs: source.startMs,
-    packagerLagSeconds: source.lagSeconds(),
+    packagerLagSeconds,
     cpuSeconds,
     uplinkBitsPerSecond,
     requests: origin.requests,
