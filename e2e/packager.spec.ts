@@ -27,7 +27,10 @@ async function stockViewers(openViewer, base, rate = 1) {
 
 const playerErrors = (viewer) => viewer.page.evaluate('playerErrors.filter(({ fatal }) => fatal !== false)');
 
-test('stock dash.js plays only the base layer of a pack, and stock hls.js its ladder', async ({ startOrigin, openViewer }) => {
+test('stock dash.js plays only the base layer of a pack, and stock hls.js its ladder', async ({
+  startOrigin,
+  openViewer,
+}) => {
   const origin = await startOrigin(join(ROOT, 'public/sample'));
   const [dash, hls] = await stockViewers(openViewer, origin.url, 3);
   expect(await dash.played(3)).toMatchObject({ width: 192, height: 108 });
@@ -53,7 +56,11 @@ test("both stock players and the page play the server's live channel", async ({ 
   for (const viewer of stock) expect(await playerErrors(viewer)).toEqual([]);
 });
 
-test('viewers play on when layercast live is killed and started again', async ({ startServe, openViewer, closeAfter }, info) => {
+test('viewers play on when layercast live is killed and started again', async ({
+  startServe,
+  openViewer,
+  closeAfter,
+}, info) => {
   const out = info.outputPath('stream');
   mkdirSync(out, { recursive: true });
   const args = [CLI, 'live', await clip(), out, '--loop', '--state', info.outputPath('state.json')];
@@ -73,7 +80,9 @@ test('viewers play on when layercast live is killed and started again', async ({
   await closeAfter(startChild(process.execPath, args)).printed(/Live again/);
   const pastTheGap = await listedSeconds();
   for (const viewer of [...stock, page]) {
-    await expect.poll(async () => (await viewer.measure()).currentTime, { timeout: 20_000 }).toBeGreaterThan(pastTheGap);
+    await expect
+      .poll(async () => (await viewer.measure()).currentTime, { timeout: 20_000 })
+      .toBeGreaterThan(pastTheGap);
     expect((await viewer.measure()).mediaError).toBeUndefined();
   }
   for (const viewer of stock) expect(await playerErrors(viewer)).toEqual([]);

@@ -1,4 +1,3 @@
-import { VIDEO_TIMESCALE } from '../format/layers.ts';
 import type { Input } from './input.ts';
 import { openSource } from './open-source.ts';
 import { formatOfSegment, listSegment } from './output/list-segment.ts';
@@ -8,7 +7,7 @@ import { measureRates, type PieceSize } from './output/rates.ts';
 import { StreamSealer } from './output/stream-sealer.ts';
 import { initFiles, pieceFiles, writeFiles } from './output/write-files.ts';
 import { writeManifests } from './output/write-manifests.ts';
-import { partsOf, type Track } from './segment.ts';
+import { durationMsOf, partsOf, type Track } from './segment.ts';
 import type { Source, SourceOptions } from './source.ts';
 
 /** Writes an on-demand stream. Until it is whole, `outDir` stays as it was. The private key is never stored. */
@@ -45,7 +44,7 @@ async function writePieces(source: Source, folder: OutputFolder, name: string): 
     }
     const position = listings.length + 1;
     const files = pieceFiles(segment, position, sealer);
-    const seconds = (segment.end - segment.start) / VIDEO_TIMESCALE;
+    const seconds = durationMsOf(segment) / 1000;
     [...files.values()].forEach(({ length }, index) => tracks[index]!.sizes.push({ bytes: length, seconds }));
     await writeFiles(folder.draft, files);
     listings.push(listSegment(segment, position));

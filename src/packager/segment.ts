@@ -58,6 +58,10 @@ export function partsOf({ video, audio }: Segment): Part[] {
   return audio ? [...video, audio] : [...video];
 }
 
+export function durationMsOf({ start, end }: VideoSegment): number {
+  return (end - start) / TICKS_PER_MS;
+}
+
 export function shiftSamples(samples: readonly Sample[], ticks: number): Sample[] {
   return samples.map((sample) => ({ ...sample, time: sample.time + ticks }));
 }

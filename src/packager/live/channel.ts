@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatOfSegment } from '../output/list-segment.ts';
 import { StreamSealer } from '../output/stream-sealer.ts';
-import { partsOf, type Segment, TARGET_SEGMENT_MS, TICKS_PER_MS } from '../segment.ts';
+import { durationMsOf, partsOf, type Segment, TARGET_SEGMENT_MS, TICKS_PER_MS } from '../segment.ts';
 import type { Source } from '../source.ts';
 import type { ChannelState } from './channel-state.ts';
 import { SlidingWindow, type WindowPlace } from './sliding-window.ts';
@@ -9,6 +9,7 @@ import { stillSegment } from './still-segment.ts';
 
 /** How late a segment may be before a still takes its place. Viewers two segments from live can just bear it. */
 const GRACE_MS = 1000;
+const MAX_LEAD_MS = TARGET_SEGMENT_MS;
 /** A shorter still is not worth a segment. */
 const MIN_STILL_MS = 200;
 
@@ -26,6 +27,8 @@ export class Channel {
   private readonly saved?: ChannelState;
   /** Stills since the source's last segment. */
   private stillMs = 0;
+  /** How far ahead of the clock the source's last segment went out. Viewers follow that pace, so stills keep it. */
+  private leadMs = 0;
 
   constructor(private readonly options: ChannelOptions) {
     this.saved = options.stateFile.read();
@@ -36,22 +39,23 @@ export class Channel {
   }
 
   /**
-   * Publishes a source's segments, each when its time has come. `mayDrop` is for a sender that does not wait: after a
-   * stall it delivers a backlog, and as much of that is dropped as stills have covered, so the delay does not grow.
+   * Publishes a source's segments, each when its time has come. A `pushed` source has a sender that does not wait. Its
+   * segments may go out early, or a slow start would delay them all. After a stall it delivers a backlog, and as much
+   * of that is dropped as stills have covered, so the delay does not grow.
    */
-  async follow(source: Source, mayDrop: boolean): Promise<void> {
+  async follow(source: Source, pushed: boolean): Promise<void> {
     let coveredMs = 0;
     for (let first = true; ; first = false) {
       const { done, value: segment } = await this.fillUntil(source.next());
       if (done) return;
-      const durationMs = (segment.end - segment.start) / TICKS_PER_MS;
-      if (mayDrop && !first) coveredMs += this.stillMs;
+      const durationMs = durationMsOf(segment);
+      if (pushed && !first) coveredMs += this.stillMs;
       if (this.stillMs) this.options.onNotice('The input is back.');
       const afterGap = first || this.stillMs > 0;
       this.stillMs = 0;
       const earlyMs = (this.window?.endsAtMs ?? 0) + durationMs - Date.now();
       if (Math.min(coveredMs, earlyMs) >= 0.9 * durationMs) coveredMs -= durationMs;
-      else await this.publish(segment, durationMs, afterGap);
+      else await this.publish(segment, afterGap, pushed ? MAX_LEAD_MS : 0);
     }
   }
 
@@ -62,7 +66,7 @@ export class Channel {
     pending.then(stop, stop);
     while (this.window && this.latest) {
       const expectedMs = Math.max(TARGET_SEGMENT_MS, this.window.state.longestSegmentMs);
-      const deadlineMs = this.window.endsAtMs + expectedMs + GRACE_MS;
+      const deadlineMs = this.window.endsAtMs - this.leadMs + expectedMs + GRACE_MS;
       await sleepUntil(deadlineMs, settled.signal).catch(() => {});
       if (settled.signal.aborted || this.options.signal.aborted) break;
       if (!this.stillMs) this.options.onNotice('The input is missing or late, so viewers get a still picture.');
@@ -84,15 +88,17 @@ export class Channel {
     await this.window?.writeManifests(true);
   }
 
-  private async publish(segment: Segment, durationMs: number, afterGap: boolean): Promise<void> {
+  private async publish(segment: Segment, afterGap: boolean, maxLeadMs: number): Promise<void> {
+    const durationMs = durationMsOf(segment);
     const previous = this.window;
     const window = previous?.state.format === formatOfSegment(segment) ? previous : this.open(segment, durationMs);
     this.window = window;
     this.latest = segment;
     const gapMs = Date.now() - durationMs - window.endsAtMs;
     if (afterGap && gapMs >= MIN_STILL_MS) await this.fill(window, segment, gapMs);
-    const dueAtMs = Math.ceil(window.endsAtMs + durationMs);
+    const dueAtMs = Math.ceil(window.endsAtMs + durationMs - maxLeadMs);
     await window.append(segment, () => sleepUntil(dueAtMs, this.options.signal));
+    this.leadMs = Math.max(0, window.endsAtMs - Date.now());
     if (window !== previous) this.options.onAir(window.state === this.saved);
   }
 

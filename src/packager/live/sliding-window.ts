@@ -8,7 +8,7 @@ import { CLOCK_FILE, type ListedTrack } from '../output/presentation.ts';
 import { steadyRates } from '../output/rates.ts';
 import { type Files, initFiles, pieceFiles, writeFiles } from '../output/write-files.ts';
 import { writeManifests } from '../output/write-manifests.ts';
-import { partsOf, placeVideo, type Segment, TARGET_SEGMENT_MS, TICKS_PER_MS } from '../segment.ts';
+import { durationMsOf, partsOf, placeVideo, type Segment, TARGET_SEGMENT_MS, TICKS_PER_MS } from '../segment.ts';
 import type { ChannelState, StateFile } from './channel-state.ts';
 
 /** HLS asks for three target durations in a live playlist, and players start that far back. */
@@ -40,7 +40,7 @@ export class SlidingWindow {
     this.audio = model.audio && new AudioCutter(model.audio.track, last?.audio?.end);
     this.tracks = partsOf(model).map(({ track, samples }) => {
       const bits = 8 * samples.reduce((total, { data }) => total + data.length, 0);
-      const measured = Math.ceil((bits * VIDEO_TIMESCALE) / (model.end - model.start));
+      const measured = Math.ceil((bits * 1000) / durationMsOf(model));
       return { ...track, rates: steadyRates(track.bitsPerSecond ?? measured) };
     });
   }
@@ -74,7 +74,7 @@ export class SlidingWindow {
     await this.write(this.committed ? pieces : new Map([...initFiles(segment), ...pieces]));
     await due?.();
     this.end = segment.end;
-    state.longestSegmentMs = Math.max(state.longestSegmentMs, (segment.end - segment.start) / TICKS_PER_MS);
+    state.longestSegmentMs = Math.max(state.longestSegmentMs, durationMsOf(segment));
     state.listings = [...state.listings, listSegment(segment, this.position++)].filter(
       ({ video }, index, all) =>
         video.end > this.end - windowMs * TICKS_PER_MS || index >= all.length - MIN_LISTED_SEGMENTS,
