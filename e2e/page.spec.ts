@@ -34,6 +34,14 @@ test('npm start serves a page that plays the sample muted, and shares it with th
   expect(first.errors).toEqual([]);
 });
 
+test('the page offers the live channel, and keeps to the delay in its URL', async ({ startServe, openViewer }) => {
+  const { page } = await openViewer((await startServe()).url);
+  await page.getByRole('link', { name: 'Live channel' }).click();
+  await expect(page.getByRole('link', { name: 'Live channel' })).toHaveAttribute('aria-current', 'page');
+  await page.goto(`${page.url()}&delay=14`);
+  await expect(figure(page, 'Behind live')).toHaveText(/^1[3-8]\.\d s$/);
+});
+
 test('the page names the cause of each failure, as text', async ({ startServe, startOrigin, openViewer }) => {
   const origin = await startOrigin(SAMPLE);
   const server = await startServe({ origins: [origin.url] });

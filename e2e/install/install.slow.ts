@@ -16,8 +16,10 @@ const PATH = process.env.PATH.split(':')
 const env = { ...process.env, PATH, PORT: '0', NO_COLOR: '1', FORCE_COLOR: '0' };
 
 let folder;
-test.beforeEach(() => void (folder = mkdtempSync(join(tmpdir(), 'layercast-install-'))));
-test.afterEach(() => rmSync(folder, { recursive: true }));
+test.beforeEach(({ closeAfter }) => {
+  folder = mkdtempSync(join(tmpdir(), 'layercast-install-'));
+  closeAfter({ close: async () => rmSync(folder, { recursive: true }) });
+});
 
 function run(command, cwd = folder) {
   return execSync(command, { cwd, env, encoding: 'utf8', stdio: 'pipe' }).trim();
