@@ -1,6 +1,7 @@
 import type { LayeredManifest, Track } from '../../format/layered-manifest.ts';
 import { durationOf, type Segment, segmentsBetween } from '../../format/segments.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
+import { MalformedError } from '../../protocol/wire.ts';
 import { asDecodeError, PlayerError } from '../player-error.ts';
 import type { Sink } from './ports.ts';
 import { Slot, type SlotContext } from './slot.ts';
@@ -22,6 +23,8 @@ export interface FeedOptions<T extends Track> {
   readonly manifest: () => LayeredManifest;
   /** The base and then the other tracks to ask for, worst first. */
   readonly choose: (segment: Segment) => readonly T[];
+  /** The same, for a segment whose first choice has arrived early. */
+  readonly reconsider?: (segment: Segment) => readonly T[];
   readonly onChange: () => void;
 }
 
@@ -77,7 +80,7 @@ export class Feed<T extends Track> {
 
   stop(): void {
     this.cancelTimer?.();
-    for (const slot of this.slots.values()) slot.abort();
+    for (const slot of this.slots.values()) slot.close();
     this.slots.clear();
   }
 
@@ -91,7 +94,7 @@ export class Feed<T extends Track> {
     const isNear = (position: number): boolean => near.some((segment) => segment.position === position);
     for (const [position, slot] of this.slots) {
       if (isNear(position)) continue;
-      slot.abort();
+      slot.close();
       this.slots.delete(position);
     }
     for (const [position, { segment, wasHeld }] of this.appended) {
@@ -100,11 +103,12 @@ export class Feed<T extends Track> {
   }
 
   private ask(missing: readonly Segment[]): void {
-    const { choose, onChange } = this.options;
+    const { choose, reconsider, onChange } = this.options;
     let loading = 0;
     for (const segment of missing) {
       const slot = this.slots.get(segment.position) ?? new Slot(segment, choose(segment), this.context, onChange);
       this.slots.set(segment.position, slot);
+      if (reconsider && slot.isEarly) slot.extend(reconsider(segment));
       if (slot.isLoading && ++loading >= LOADING_SEGMENTS) return;
     }
   }
@@ -118,15 +122,17 @@ export class Feed<T extends Track> {
       this.cancelTimer = this.context.clock.after(Math.max(patienceMs, MIN_TIMER_MS), this.options.onChange);
       return;
     }
-    slot.abort();
+    slot.close();
     this.isAppending = true;
-    this.append(slot.segment, best.track, best.pieces).then(
-      () => {
+    this.append(slot.segment, best.track, best.pieces)
+      .catch((error: unknown) => {
+        if (!(error instanceof MalformedError && slot.discard(best.track))) throw error;
+      })
+      .then(() => {
         this.isAppending = false;
         this.options.onChange();
-      },
-      (error: unknown) => this.context.onError(asDecodeError(error)),
-    );
+      })
+      .catch((error: unknown) => this.context.onError(asDecodeError(error)));
   }
 
   private async append(segment: Segment, track: T, pieces: readonly Bytes[]): Promise<void> {

@@ -65,7 +65,7 @@ export class LiveChannel implements LiveSource {
     const { segmentSeconds, durationSeconds } = this.manifest;
     if (this.isStopped || Number.isFinite(durationSeconds)) return;
     const lateMs = (this.edgeSeconds() - newestEndOf(this.manifest) - segmentSeconds) * 1000;
-    const waitMs = lateMs < 0 ? POLL_MARGIN_MS - lateMs : Math.min(Math.max(lateMs / 2, MIN_POLL_MS), MAX_POLL_MS);
+    const waitMs = lateMs < 0 ? POLL_MARGIN_MS - lateMs : Math.min(Math.max(lateMs / 4, MIN_POLL_MS), MAX_POLL_MS);
     this.cancelTimer = clock.after(waitMs, () => {
       this.poll().catch((error: unknown) => this.isStopped || onError(error));
     });

@@ -14,7 +14,10 @@ export interface Playhead {
 
 /** The decoder's buffer for video, or for audio. It is given one task at a time. */
 export interface Sink<T extends Track> {
-  /** `pieces` are those of `track.needs`, in that order. Resolves to false if there is no room. */
+  /**
+   * `pieces` are those of `track.needs`, in that order. Resolves to false if there is no room. Rejects with
+   * `MalformedError`, having appended nothing, if they cannot be joined.
+   */
   append(segment: Segment, track: T, pieces: readonly Bytes[]): Promise<boolean>;
   remove(startSeconds: number, endSeconds: number): Promise<void>;
   /** A browser may evict what was appended. */

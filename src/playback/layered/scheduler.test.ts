@@ -20,6 +20,14 @@ test('starts on the smallest picture without waiting for peers, and is at the to
   expect(viewer.requests).toHaveLength(4 + 59 * 10);
 });
 
+test('adds layers to the segments under way when the first pieces have understated the link', async () => {
+  const viewer = new VirtualViewer();
+  viewer.fault = ({ position }) => void (viewer.bitsPerSecond = position === 1 ? 1e6 : 50e6);
+  await viewer.run(10);
+  expect(viewer.asked('s2t0', 2)[0].atMs).toBeGreaterThan(viewer.asked('s1t0', 2)[0].atMs);
+  expect(viewer.shown).toEqual(['s0t2', 's2t2']);
+});
+
 test('asks for nothing beyond its buffer, and keeps little behind', async () => {
   const viewer = new VirtualViewer();
   await viewer.run(9);

@@ -61,7 +61,16 @@ export class Scheduler {
     const shared = { manifest: (): LayeredManifest => live?.manifest ?? manifest, onChange: (): void => this.update() };
     const { audio } = manifest;
     this.layers = rankLayers(manifest.layers);
-    this.video = new Feed({ ...shared, sink: videoSink, choose: (segment) => this.choose(segment) }, context);
+    this.video = new Feed(
+      {
+        ...shared,
+        sink: videoSink,
+        choose: (segment) => this.tracksOf(this.choose(segment)),
+        // The first, small pieces understate a link, so a choice is looked at again before it is appended.
+        reconsider: (segment) => this.tracksOf(this.raise(segment)),
+      },
+      context,
+    );
     // Audio asks first, so that it does not queue behind layers that playback can do without.
     this.feeds =
       audio && audioSink
@@ -100,20 +109,34 @@ export class Scheduler {
     this.options.onError(error);
   }
 
-  private choose(segment: Segment): Layer[] {
-    const { policy, playhead, engine, manifest, live } = this.options;
+  private choose(segment: Segment): Layer {
+    const { engine, live } = this.options;
+    const chosen = this.bestFor(segment);
+    if (live) for (const name of this.chosen?.needs ?? []) if (!chosen.needs.includes(name)) engine.unfollow(name);
+    return (this.chosen = chosen);
+  }
+
+  private raise(segment: Segment): Layer {
+    const layer = this.bestFor(segment);
+    if (layer.bitsPerSecond > (this.chosen?.bitsPerSecond ?? 0)) this.chosen = layer;
+    return layer;
+  }
+
+  private bestFor(segment: Segment): Layer {
+    const { policy, playhead, manifest } = this.options;
     const playbackRate = playhead.rate() || 1;
     const audioBitsPerSecond = (manifest.audio?.bitsPerSecond ?? 0) * playbackRate;
     const throughput = this.throughputBitsPerSecond;
-    const previous = this.chosen;
-    const chosen = (this.chosen = policy(this.layers, {
+    return policy(this.layers, {
       throughputBitsPerSecond: throughput && Math.max(0, throughput - audioBitsPerSecond),
       bufferSeconds: msUntil(segment.startSeconds, playhead) / 1000,
       segmentSeconds: durationOf(segment),
       playbackRate,
-      previous,
-    }));
-    if (live) for (const name of previous?.needs ?? []) if (!chosen.needs.includes(name)) engine.unfollow(name);
-    return this.layers.filter(({ name }) => chosen.needs.includes(name));
+      previous: this.chosen,
+    });
+  }
+
+  private tracksOf({ needs }: Layer): Layer[] {
+    return this.layers.filter(({ name }) => needs.includes(name));
   }
 }

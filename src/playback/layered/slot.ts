@@ -1,11 +1,12 @@
 import type { Engine } from '../../delivery/engine-api.ts';
+import { OriginError } from '../../delivery/origin.ts';
 import type { Delivered } from '../../delivery/piece-request.ts';
 import type { Track } from '../../format/layered-manifest.ts';
 import { durationOf, type Segment } from '../../format/segments.ts';
 import type { Clock } from '../../mesh/ports.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import { originFailure } from '../origin-failure.ts';
-import type { PlayerError } from '../player-error.ts';
+import { asDecodeError, type PlayerError } from '../player-error.ts';
 import { type Attempt, ATTEMPTS_IN_PLAYBACK, retry } from '../retry.ts';
 import type { LiveSource, Playhead } from './ports.ts';
 
@@ -13,6 +14,8 @@ import type { LiveSource, Playhead } from './ports.ts';
 const APPEND_MARGIN_MS = 300;
 /** At the start or after a seek, how much longer than for its base the picture waits for its other layers. */
 const GRACE_MS = 250;
+/** The next spatial layer has over three times the bits, and is chosen only with a margin. */
+const STEP_UP = 5;
 
 export interface SlotContext {
   readonly engine: Pick<Engine, 'get'>;
@@ -34,12 +37,13 @@ export class Slot<T extends Track> {
   private readonly pending = new Map<T, AbortController>();
   private readonly marginMs: number;
   private readonly isAwaited: boolean;
+  private isClosed = false;
   private graceEndMs = -Infinity;
 
   /** `tracks` are the base and then whatever else is wanted, worst first. */
   constructor(
     readonly segment: Segment,
-    private readonly tracks: readonly T[],
+    private tracks: readonly T[],
     private readonly context: SlotContext,
     private readonly onChange: () => void,
   ) {
@@ -53,6 +57,19 @@ export class Slot<T extends Track> {
     return this.pending.size > 0;
   }
 
+  /** Everything asked for has arrived, with time to spare. */
+  get isEarly(): boolean {
+    return !this.isClosed && this.held.size === this.tracks.length && this.timeLeftMs() > 0;
+  }
+
+  /** Asks for whatever `tracks` adds. A choice that would drop a layer in hand is ignored. */
+  extend(tracks: readonly T[]): void {
+    const before = this.tracks;
+    if (!before.every((track) => tracks.includes(track))) return;
+    this.tracks = tracks;
+    for (const [priority, track] of tracks.entries()) if (!before.includes(track)) void this.load(track, priority);
+  }
+
   /** The best that can be played from what has arrived. */
   best(): { track: T; pieces: Bytes[] } | undefined {
     const track = this.tracks.findLast(({ needs }) => needs.every((name) => this.held.has(name)));
@@ -64,7 +81,14 @@ export class Slot<T extends Track> {
     return this.isLoading ? Math.max(this.timeLeftMs(), this.graceEndMs - this.context.clock.nowMs()) : 0;
   }
 
-  abort(): void {
+  /** Falls back to a lower layer, if there is one. */
+  discard(track: T): boolean {
+    return track !== this.tracks[0] && this.held.delete(track.name);
+  }
+
+  /** Stops all loading, for good. */
+  close(): void {
+    this.isClosed = true;
     for (const track of this.tracks) this.drop(track);
   }
 
@@ -90,6 +114,7 @@ export class Slot<T extends Track> {
       url: track.pieceUrl(segment.position),
       timeLeftMs: (): number => this.timeLeftMs(),
       priority,
+      stepUp: STEP_UP,
     };
     const attempt: Attempt<Delivered> = (signal, onProgress) => {
       const maxAgeMs = live && Math.round((live.edgeSeconds() - segment.startSeconds) * 1000);
@@ -109,7 +134,8 @@ export class Slot<T extends Track> {
       onDelivered(delivered);
     } catch (error) {
       if (controller.signal.aborted) return;
-      if (priority === 0) return onError(originFailure(request.url, error));
+      if (priority === 0)
+        return onError(error instanceof OriginError ? originFailure(request.url, error) : asDecodeError(error));
       for (const other of this.tracks) if (other.needs.includes(track.name)) this.drop(other);
     }
     this.onChange();
