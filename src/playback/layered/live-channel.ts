@@ -3,13 +3,13 @@ import type { Clock } from '../../mesh/ports.ts';
 import type { LiveSource } from './ports.ts';
 
 /** The manifest is asked for this long after a segment is expected, so that one request usually does. */
-const POLL_MARGIN_MS = 40;
-const MIN_POLL_MS = 100;
+const POLL_MARGIN_MS = 80;
+const MIN_POLL_MS = 200;
 const MAX_POLL_MS = 1000;
 const TIME_READING_MS = 10_000;
 /** More than two quartz clocks drift apart. An old reading of the packager's time is discounted at this rate. */
 const DRIFT = 0.0002;
-/** The edge follows the most punctual of this many segments, so that one slow encode does not move it. */
+/** The edge follows the median of this many segments, so that one early or late one does not move it. */
 const REMEMBERED_SEGMENTS = 5;
 
 export interface LiveChannelOptions {
@@ -52,7 +52,8 @@ export class LiveChannel implements LiveSource {
   }
 
   edgeSeconds(): number {
-    return (this.options.clock.nowMs() + this.offset.ms - Math.min(...this.zeroTimesMs)) / 1000;
+    const sorted = this.zeroTimesMs.toSorted((a, b) => a - b);
+    return (this.packagerNowMs - sorted[(sorted.length - 1) >> 1]!) / 1000;
   }
 
   stop(): void {
@@ -60,12 +61,17 @@ export class LiveChannel implements LiveSource {
     this.cancelTimer?.();
   }
 
+  private get packagerNowMs(): number {
+    return this.options.clock.nowMs() + this.offset.ms;
+  }
+
+  /** A segment is expected one segment after the last. Each miss doubles the wait, so a late packager costs little. */
   private pollLater(): void {
     const { clock, onError } = this.options;
     const { segmentSeconds, durationSeconds } = this.manifest;
     if (this.isStopped || Number.isFinite(durationSeconds)) return;
-    const lateMs = (this.edgeSeconds() - newestEndOf(this.manifest) - segmentSeconds) * 1000;
-    const waitMs = lateMs < 0 ? POLL_MARGIN_MS - lateMs : Math.min(Math.max(lateMs / 4, MIN_POLL_MS), MAX_POLL_MS);
+    const lateMs = this.packagerNowMs - this.zeroTimesMs.at(-1)! - (newestEndOf(this.manifest) + segmentSeconds) * 1000;
+    const waitMs = lateMs < 0 ? POLL_MARGIN_MS - lateMs : Math.min(Math.max(lateMs, MIN_POLL_MS), MAX_POLL_MS);
     this.cancelTimer = clock.after(waitMs, () => {
       this.poll().catch((error: unknown) => this.isStopped || onError(error));
     });

@@ -117,7 +117,8 @@ export class Slot<T extends Track> {
       stepUp: STEP_UP,
     };
     const attempt: Attempt<Delivered> = (signal, onProgress) => {
-      const maxAgeMs = live && Math.round((live.edgeSeconds() - segment.startSeconds) * 1000);
+      const maxAgeMs =
+        live && Math.round((Math.max(live.edgeSeconds(), segment.endSeconds) - segment.startSeconds) * 1000);
       return engine.get({ ...request, maxAgeMs, signal, onProgress });
     };
     try {
