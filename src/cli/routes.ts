@@ -1,8 +1,11 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import { join } from 'node:path';
 import { compressText } from './compress-text.ts';
+import { type ChannelHandler, createSampleChannel } from './sample-channel.ts';
 import { findFile, sendError, sendFile } from './static-files.ts';
 
 const MEDIA_PREFIX = '/media/';
+const LIVE_PREFIX = '/live/';
 const METHODS = 'GET, HEAD, OPTIONS';
 /** A new pack reuses the names of the old one, so caches may keep a file but must ask before each use. */
 const REVALIDATE = 'public, no-cache';
@@ -22,17 +25,23 @@ export interface Folders {
   readonly media?: string;
 }
 
-/** Answers plain HTTP: the page at /, and the media folder at /media/. */
+/** Answers plain HTTP: the page at /, the media folder at /media/, and the looped sample at /live/. */
 export function createRoutes(folders: Folders): RequestListener {
+  const live = createSampleChannel(join(folders.page, 'sample'));
   return (request, response) => {
     for (const [name, value] of COMMON_HEADERS) response.setHeader(name, value);
     compressText(request, response, () => {
-      route(request, response, folders).catch(() => sendError(response, 500, 'The file could not be read.'));
+      route(request, response, folders, live).catch(() => sendError(response, 500, 'The file could not be read.'));
     });
   };
 }
 
-async function route(request: IncomingMessage, response: ServerResponse, folders: Folders): Promise<void> {
+async function route(
+  request: IncomingMessage,
+  response: ServerResponse,
+  folders: Folders,
+  live: ChannelHandler,
+): Promise<void> {
   if (request.method === 'OPTIONS') return answerPreflight(response);
   if (request.method !== 'GET' && request.method !== 'HEAD') {
     response.setHeader('Allow', METHODS);
@@ -41,6 +50,7 @@ async function route(request: IncomingMessage, response: ServerResponse, folders
   const [path = '/'] = (request.url ?? '/').split('?', 1);
   const filePath = path.endsWith('/') ? `${path}index.html` : path;
 
+  if (path.startsWith(LIVE_PREFIX)) return live(request, response, path.slice(LIVE_PREFIX.length));
   if (path.startsWith(MEDIA_PREFIX)) {
     if (!folders.media) return sendError(response, 404, 'No folder is served here. Name one: layercast serve DIR');
     const file = await findFile(folders.media, filePath.slice(MEDIA_PREFIX.length));
