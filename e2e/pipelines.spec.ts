@@ -76,7 +76,7 @@ test("a live DASH stream that names no clock does not reach dash.js's time serve
   await viewer.played(0.3);
 
   expect([...hosts]).toEqual(['127.0.0.1']);
-  expect((await viewer.stats()).liveDistanceSeconds).toBeCloseTo(12, -0.6);
+  expect((await viewer.stats()).liveDistanceSeconds).toBeCloseTo(14.5, -0.6);
   expect(await viewer.page.evaluate('playerErrors')).toEqual([]);
 });
 

@@ -4,9 +4,9 @@ import { originFailure, shownUrl } from '../origin-failure.ts';
 import type { FetchedManifest, Pipeline, PipelineHost } from '../pipeline.ts';
 import { asDecodeError, PlayerError } from '../player-error.ts';
 import { adaptDash } from './dash-adapter.ts';
+import type { DashManifest } from './internals.ts';
+import { dashLiveDelaySeconds } from './live-delay.ts';
 import { handleRequests } from './loader-extension.ts';
-
-const DEFAULT_DELAY_SEGMENTS = 3;
 
 /** dash.js's error codes, by what they mean to a viewer. */
 const HARMLESS = [16, 33];
@@ -29,15 +29,15 @@ export function openDashPipeline(host: PipelineHost, startSeconds: number): Pipe
   const detach = adaptDash(player, host);
   player.updateSettings({
     streaming: {
-      delay: {
-        liveDelay: liveDelaySeconds ?? NaN,
-        // A low-latency stream names its own delay.
-        liveDelayFragmentCount: manifest.text.includes('<Latency') ? NaN : DEFAULT_DELAY_SEGMENTS,
-      },
       // The site's storage is not ours to write to.
       lastBitrateCachingInfo: { enabled: false },
       lastMediaSettingsCachingInfo: { enabled: false },
     },
+  });
+  player.on('manifestLoaded', function setDelay({ data }) {
+    player.off('manifestLoaded', setDelay);
+    const liveDelay = dashLiveDelaySeconds(data as DashManifest, liveDelaySeconds);
+    player.updateSettings({ streaming: { delay: { liveDelay } } });
   });
   player.on('qualityChangeRendered', ({ mediaType, newRepresentation }) => {
     if (mediaType === 'video') reportQuality(host, newRepresentation);

@@ -1,9 +1,25 @@
 // What dash.js 5 hands to an extension of its XHRLoader. Its own typings leave most of this out.
 
+interface SegmentInfo {
+  readonly timescale?: number;
+  readonly duration?: number;
+  readonly availabilityTimeComplete?: string | boolean;
+  readonly SegmentTimeline?: { readonly S?: readonly { readonly d: number }[] };
+}
+
+/** With what it inherits from its set and period. */
+interface RepresentationElement {
+  readonly SegmentTemplate?: SegmentInfo;
+  readonly SegmentList?: SegmentInfo;
+}
+
 export interface DashManifest {
   /** After redirects. */
   readonly url: string;
   readonly type: 'static' | 'dynamic';
+  readonly Period?: readonly {
+    readonly AdaptationSet?: readonly { readonly Representation?: readonly RepresentationElement[] }[];
+  }[];
   readonly SupplementalProperty?: readonly { readonly schemeIdUri?: string; readonly value?: unknown }[];
 }
 

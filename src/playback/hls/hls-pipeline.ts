@@ -40,7 +40,11 @@ export function openHlsPipeline(host: PipelineHost, startSeconds: number): Pipel
   hls.loadSource(manifest.askedUrl);
   return {
     name: 'hls',
-    liveDistanceSeconds: () => (hls.latestLevelDetails?.live ? hls.latency : undefined),
+    liveDistanceSeconds() {
+      const details = hls.latestLevelDetails;
+      // hls.js counts from when it first saw the newest segment, which on average had been listed for half its length.
+      return details?.live ? hls.latency + (details.partTarget || details.targetduration) / 2 : undefined;
+    },
     destroy: () => hls.destroy(),
   };
 }
