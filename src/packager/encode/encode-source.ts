@@ -11,11 +11,11 @@ import { LayerCutter } from '../vp9/layer-cutter.ts';
 import { loadLibvpx } from '../vp9/libvpx.ts';
 import { SvcEncoder } from '../vp9/svc-encoder.ts';
 import { AUDIO_FORMAT, AUDIO_OFFSET_SECONDS, encoderOutputs } from './ffmpeg-arguments.ts';
-import { type Ladder, planLadder } from './ladder.ts';
+import { type Ladder, planLadder, threadsFor } from './ladder.ts';
 import { probe } from './probe.ts';
 
 const ON_DEMAND = { maxShortSide: 1080, speed: 5 };
-const LIVE = { maxShortSide: 720, speed: 7 };
+const LIVE = { maxShortSide: 720, speed: 9 };
 /** ffmpeg's own timestamps never jump forward, though its sound may pause. They wrap after 26 hours. */
 const MAX_GAP_TICKS = 2 ** 32;
 
@@ -28,7 +28,12 @@ export async function* encodeSource(given: Input, options: SourceOptions): Sourc
   const encoder = new SvcEncoder(libvpx, ladder, speed);
   const hasAudio = facts.audioIndex !== undefined;
   const args = {
-    before: ['-nostdin', ...(options.loop ? ['-stream_loop', '-1'] : [])],
+    // Each decoding thread holds a picture back.
+    before: [
+      '-nostdin',
+      ...(live ? ['-threads', String(threadsFor(facts.size))] : []),
+      ...(options.loop ? ['-stream_loop', '-1'] : []),
+    ],
     after: encoderOutputs(facts, ladder, live),
     outputs: 1 + ladder.h264.length + Number(hasAudio),
   };

@@ -1,5 +1,5 @@
 import { pipeAddress } from '../ffmpeg-process.ts';
-import type { Ladder, Rung } from './ladder.ts';
+import { type Ladder, type Rung, threadsFor } from './ladder.ts';
 import type { SourceFacts } from './probe.ts';
 
 export const AUDIO_FORMAT = { objectType: 2, sampleRate: 48_000, frequencyIndex: 3, channels: 2 };
@@ -21,19 +21,40 @@ export function encoderOutputs(facts: SourceFacts, ladder: Ladder, live: boolean
   const branches = ladder.h264.map((_, index) => `[in${index}]`).join('');
   const graph = [
     `[0:${facts.videoIndex}]${pictureFilters(facts, ladder, rate, live).join()},split=${ladder.h264.length + 1}[raw]${branches}`,
-    ...ladder.h264.map(({ width, height }, index) => `[in${index}]scale=${width}:${height},setsar=1[out${index}]`),
+    ...ladder.h264.map(
+      ({ width, height }, index) =>
+        `[in${index}]scale=${width}:${height}:flags=${live ? 'bilinear' : 'bicubic'},setsar=1[out${index}]`,
+    ),
   ];
   const transport = [...TRANSPORT_STREAM, ...(live ? UNBUFFERED : [])];
   const outputs = [
-    ['-map', '[raw]', ...constantRate, '-threads', '1', '-f', 'rawvideo', '-flush_packets', '1'],
+    [
+      '-map',
+      '[raw]',
+      ...constantRate,
+      '-threads',
+      '1',
+      '-f',
+      'rawvideo',
+      '-avioflags',
+      'direct',
+      '-flush_packets',
+      '1',
+    ],
     ...ladder.h264.map((rung, index) => [
       ...['-map', `[out${index}]`, ...constantRate],
       ...h264Options(rung, ladder.segmentFrames, live),
       ...transport,
     ]),
-    ...(facts.audioIndex === undefined ? [] : [[...audioOptions(facts.audioIndex, ladder), ...transport]]),
+    ...(facts.audioIndex === undefined ? [] : [[...audioOptions(facts.audioIndex, ladder, live), ...transport]]),
   ];
-  return ['-filter_complex', graph.join(';'), ...outputs.flatMap((output, index) => [...output, pipeAddress(index)])];
+  const threads = ['-filter_complex_threads', String(threadsFor(ladder.layers.at(-1)!))];
+  return [
+    ...threads,
+    '-filter_complex',
+    graph.join(';'),
+    ...outputs.flatMap((output, index) => [...output, pipeAddress(index)]),
+  ];
 }
 
 function pictureFilters(facts: SourceFacts, { layers }: Ladder, rate: string, live: boolean): string[] {
@@ -69,18 +90,22 @@ function colourFilters({ colour, size }: SourceFacts, scale: string): string[] {
   ];
 }
 
-function h264Options({ bitsPerSecond }: Rung, segmentFrames: number, live: boolean): string[] {
+function h264Options(rung: Rung, segmentFrames: number, live: boolean): string[] {
+  const { bitsPerSecond } = rung;
   return [
     ...['-c:v', 'libx264', '-profile:v', 'high', '-crf', '22'],
-    ...(live ? ['-preset', 'superfast', '-tune', 'zerolatency'] : ['-preset', 'faster']),
+    ...(live
+      ? ['-preset', 'superfast', '-tune', 'zerolatency', '-threads', String(threadsFor(rung))]
+      : ['-preset', 'faster']),
     ...['-maxrate', String(bitsPerSecond), '-bufsize', String(2 * bitsPerSecond)],
     ...['-g', String(segmentFrames), '-sc_threshold', '0', ...BT709],
   ];
 }
 
-function audioOptions(index: number, { audioBitsPerSecond }: Ladder): string[] {
+function audioOptions(index: number, { audioBitsPerSecond }: Ladder, live: boolean): string[] {
   return [
     ...['-map', `0:${index}`, '-af', `aresample=${AUDIO_FORMAT.sampleRate}:async=1:min_hard_comp=0.02`],
     ...['-ac', String(AUDIO_FORMAT.channels), '-c:a', 'aac', '-b:a', String(audioBitsPerSecond)],
+    ...(live ? ['-aac_coder', 'fast'] : []),
   ];
 }

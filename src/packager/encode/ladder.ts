@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { type Fraction, type Size, TARGET_SEGMENT_MS } from '../segment.ts';
 
 /** VP9 has eight reference slots, and each spatial layer needs two. */
@@ -10,6 +11,8 @@ const BITS_PER_SECOND_AT_720P30 = 2_000_000;
 /** What a layer gets of the rate of the quality layer above it. */
 const BELOW_QUALITY_LAYER = 0.6;
 const MIN_ADDED_BITS_PER_SECOND = 10_000;
+const PIXELS_PER_THREAD = 640 * 360;
+const MAX_THREADS = 8;
 const DEFAULT_AUDIO_KBPS = 128;
 
 export interface RungRequest {
@@ -48,6 +51,11 @@ export function fraction(numerator: number, denominator: number): Fraction {
   let [divisor, rest] = [numerator, denominator];
   while (rest) [divisor, rest] = [rest, divisor % rest];
   return { numerator: numerator / divisor, denominator: denominator / divisor };
+}
+
+/** On small pictures, threads cost more in waiting for each other than they bring. */
+export function threadsFor({ width, height }: Size): number {
+  return Math.min(availableParallelism(), MAX_THREADS, Math.ceil((width * height) / PIXELS_PER_THREAD));
 }
 
 /** The share of a spatial layer's bits that each temporal layer takes, with those below it. */

@@ -1,6 +1,5 @@
-import { availableParallelism } from 'node:os';
 import type { Bytes } from '../../protocol/bytes.ts';
-import { type Ladder, temporalShares } from '../encode/ladder.ts';
+import { type Ladder, temporalShares, threadsFor } from '../encode/ladder.ts';
 import { type ConfigFields, encoderConfig } from './encoder-config.ts';
 import type { Libvpx } from './libvpx.ts';
 
@@ -83,7 +82,7 @@ function configFields({ layers, temporalLayers, frameRate, segmentFrames }: Ladd
   // libvpx wants each spatial layer's own rate, summed over its temporal layers.
   const kilobits = layers.map((layer, index) => (layer.bitsPerSecond - (layers[index - 1]?.bitsPerSecond ?? 0)) / 1000);
   return {
-    g_threads: Math.min(8, availableParallelism()),
+    g_threads: threadsFor(top),
     g_w: top.width,
     g_h: top.height,
     g_timebase: [frameRate.denominator, frameRate.numerator],
