@@ -3,14 +3,13 @@ import type { Piece } from '../mesh/piece.ts';
 import type { Clock } from '../mesh/ports.ts';
 import { blockIndices, type BlockSet } from '../protocol/block-set.ts';
 import { type Bytes, concatBytes } from '../protocol/bytes.ts';
-import { shortHash } from '../protocol/piece-id.ts';
 import { SEAL_BOX_HEADER_BYTES } from '../protocol/sealed-file.ts';
 import type { Name, Naming } from './naming.ts';
 import { clip, OriginCopy } from './origin-copy.ts';
 import type { OriginLink } from './origin-link.ts';
 import { fetchBlocks } from './origin-ranges.ts';
 import { deadlineAtMs, type Situation, slackMs, turnAtMs } from './patience.ts';
-import type { Delivered, PieceRequest } from './piece-request.ts';
+import { type Delivered, type PieceRequest, placeOf } from './piece-request.ts';
 import { survey } from './supply.ts';
 import type { Swarm } from './swarm.ts';
 
@@ -49,12 +48,11 @@ export class Delivery {
     private readonly context: DeliveryContext,
     private readonly request: PieceRequest,
   ) {
-    const { position, durationMs, stride = 1, priority = 0 } = request;
-    const live = request.maxAgeMs !== undefined;
-    this.place = { track: shortHash(request.track), position, stride, durationMs, priority, live };
+    this.place = placeOf(request, request.maxAgeMs !== undefined);
     context.swarm.mesh.followed.follow(this.place);
     this.askedAtMs = context.clock.nowMs();
-    this.firstSlackMs = this.slackMs();
+    // A piece with no deadline at the origin always has time for viewers to take turns.
+    this.firstSlackMs = Math.max(this.slackMs(), request.seedOnly ? request.durationMs : -Infinity);
     this.result = new Promise((resolve, reject) => ([this.resolve, this.reject] = [resolve, reject]));
     void context.naming
       .name(request)
@@ -96,7 +94,7 @@ export class Delivery {
       awaitingFlow: piece !== undefined && swarm.mesh.flows.hasSenders(piece.id),
       linksDueAtMs: swarm.linksDueAtMs,
     };
-    const [deadline, turn] = [deadlineAtMs(situation), turnAtMs(situation)];
+    const [deadline, turn] = [this.request.seedOnly ? Infinity : deadlineAtMs(situation), turnAtMs(situation)];
     if (nowMs < Math.min(deadline, turn)) return this.reviewAt(Math.min(deadline, turn));
     // A claim that was waited for and brought nothing is not believed again soon.
     const broken = nowMs - Math.max(this.askedAtMs, situation.newsAtMs) > this.request.durationMs / 2;
@@ -128,7 +126,9 @@ export class Delivery {
       piece.expiresAtMs = this.place.live ? clock.nowMs() + LIVE_KEEP_MS : Infinity;
       if (!this.settled) piece.onChange = () => this.review();
       if (this.copy) this.copy.share(piece, name);
-      else if (!piece.complete && this.firstSlackMs > 0) downloads.start(piece, () => this.slackMs());
+      else if (!piece.complete && this.firstSlackMs > 0) {
+        downloads.start(piece, { timeLeftMs: this.request.timeLeftMs, slackMs: () => this.slackMs() });
+      }
     }
     this.review();
   }

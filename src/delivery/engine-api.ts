@@ -1,6 +1,7 @@
+import type { SenderRule } from '../adaptation/sender-selection.ts';
 import type { SignalingState } from '../mesh/signaling-client.ts';
 import type { Sealing } from '../protocol/sealed-file.ts';
-import type { Delivered, PieceRequest } from './piece-request.ts';
+import type { Delivered, PieceRequest, TrackPlace } from './piece-request.ts';
 
 export interface SharingStats {
   /** Checked media bytes from neighbours. */
@@ -39,12 +40,31 @@ export interface EngineOptions {
   readonly onNotice: (notice: SharingNotice) => void;
 }
 
+export type Availability = 'stored' | 'offered' | 'absent';
+
+/** Each over the time in which transfers were under way, and unknown until there has been one. */
+export interface Rates {
+  readonly originBitsPerSecond: number | undefined;
+  readonly peerBitsPerSecond: number | undefined;
+  /** An estimate: see `UploadCapacity`. */
+  readonly uploadBitsPerSecond: number;
+}
+
 /** One viewer of one stream. */
 export interface Engine {
   /** Rejects with the origin's own error, or with the signal's reason. */
   get(request: PieceRequest): Promise<Delivered>;
   /** Says that the player has moved off a live track, so that neighbours stop pushing it. */
   unfollow(track: string): void;
+  /** Of a packaged piece: whether all of it is in the store, or can be had from neighbours. */
+  availability(track: string, position: number): Availability;
+  /**
+   * Tries for a flow of a live track that the player does not take yet, and says whether it has one by now. A flow that
+   * is granted starts to bring the pieces after `position`, and lapses unless they are asked for.
+   */
+  probeFlow(place: TrackPlace): boolean;
+  rates(): Rates;
+  setSenderRule(rule: SenderRule): void;
   stats(): SharingStats;
   setSharing(on: boolean): void;
   destroy(): void;

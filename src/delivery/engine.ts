@@ -1,12 +1,15 @@
+import type { SenderRule } from '../adaptation/sender-selection.ts';
 import type { Mesh } from '../mesh/mesh.ts';
+import { Piece } from '../mesh/piece.ts';
 import type { MeshPorts } from '../mesh/ports.ts';
-import { shortHash } from '../protocol/piece-id.ts';
+import { packagedPieceId, shortHash } from '../protocol/piece-id.ts';
 import { Delivery, type DeliveryContext } from './delivery.ts';
-import type { Engine, EngineOptions, SharingStats } from './engine-api.ts';
+import type { Availability, Engine, EngineOptions, Rates, SharingStats } from './engine-api.ts';
 import { Naming } from './naming.ts';
 import { OriginLink } from './origin-link.ts';
 import type { Origin } from './origin.ts';
-import type { Delivered, PieceRequest } from './piece-request.ts';
+import { type Delivered, type PieceRequest, placeOf, type TrackPlace } from './piece-request.ts';
+import { survey } from './supply.ts';
 import { Swarm } from './swarm.ts';
 
 export interface Ports extends MeshPorts {
@@ -59,6 +62,34 @@ export class SwarmEngine implements Engine {
   unfollow(track: string): void {
     this.mesh.followed.unfollow(shortHash(track));
     this.mesh.flows.prune();
+  }
+
+  availability(track: string, position: number): Availability {
+    const id = packagedPieceId(track, position);
+    const piece = this.mesh.store.find(id) ?? new Piece(id);
+    if (piece.complete) return 'stored';
+    const { supply } = survey(piece, this.mesh.neighbourhood.neighbours, this.context.clock.nowMs());
+    return supply === 'held' ? 'offered' : 'absent';
+  }
+
+  probeFlow(request: TrackPlace): boolean {
+    const { followed, flows } = this.mesh;
+    const place = placeOf(request, true);
+    followed.follow(place);
+    flows.probe(place.track);
+    return flows.isPushed(place.track);
+  }
+
+  rates(): Rates {
+    return {
+      originBitsPerSecond: this.context.originLink.meter.bitsPerSecond,
+      peerBitsPerSecond: this.mesh.downloads.meter.bitsPerSecond,
+      uploadBitsPerSecond: this.mesh.capacity.bitsPerSecond,
+    };
+  }
+
+  setSenderRule(rule: SenderRule): void {
+    this.mesh.downloads.senderRule = rule;
   }
 
   stats(): SharingStats {

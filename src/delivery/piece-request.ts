@@ -1,5 +1,7 @@
+import type { Place } from '../mesh/followed-tracks.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import type { ByteRange } from '../protocol/canonical-url.ts';
+import { shortHash } from '../protocol/piece-id.ts';
 import type { Origin } from './origin.ts';
 
 /** The one question that a player asks: get this piece by this deadline. */
@@ -19,6 +21,11 @@ export interface PieceRequest {
   readonly priority?: number;
   /** Live streams only: the longest that this piece can have existed. An older seal is for a namesake. */
   readonly maxAgeMs?: number;
+  /**
+   * The origin is asked only for blocks that no neighbour has or is getting, and never because time is short. The
+   * piece may then be late, or never come: abort it when it is of no more use.
+   */
+  readonly seedOnly?: boolean;
   /** How many times the bit rate being played it takes to step up in quality. 2.5 unless given. */
   readonly stepUp?: number;
   /** The player's own way to the origin, with its hooks and credentials. */
@@ -37,4 +44,10 @@ export interface Delivered {
    * already in the store does not raise it.
    */
   readonly bitsPerSecond: number;
+}
+
+export type TrackPlace = Pick<PieceRequest, 'track' | 'position' | 'stride' | 'durationMs' | 'priority'>;
+
+export function placeOf({ track, position, durationMs, stride = 1, priority = 0 }: TrackPlace, live: boolean): Place {
+  return { track: shortHash(track), position, stride, durationMs, priority, live };
 }

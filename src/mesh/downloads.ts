@@ -1,7 +1,10 @@
-import { blockBit, blockIndices, type BlockSet, firstBlocks } from '../protocol/block-set.ts';
-import { pickBlocks } from './block-picking.ts';
+import { orderPieces } from '../adaptation/give-to-get.ts';
+import { chooseSenders, type PotentialSender, type SenderRule } from '../adaptation/sender-selection.ts';
+import { blockBit, blockIndices, type BlockSet, EVERY_BLOCK, firstBlocks } from '../protocol/block-set.ts';
+import { pickBlocks, type Sender } from './block-picking.ts';
 import type { Flows } from './flows.ts';
-import type { Neighbour } from './neighbour.ts';
+import type { FollowedTracks } from './followed-tracks.ts';
+import type { Holding, Neighbour } from './neighbour.ts';
 import type { Piece } from './piece.ts';
 import type { MeshPorts } from './ports.ts';
 import { ThroughputMeter } from './throughput-meter.ts';
@@ -11,13 +14,23 @@ const BUSY_MS = 200;
 const MIN_SILENCE_MS = 600;
 const MAX_SILENCE_MS = 2000;
 
+/** Read afresh at each planning. */
+export interface Urgency {
+  timeLeftMs(): number;
+  /** How long neighbours have left before the origin is turned to. */
+  slackMs(): number;
+}
+
+interface Offer extends Holding, PotentialSender, Sender {
+  readonly neighbour: Neighbour;
+}
+
 interface Download {
   readonly piece: Piece;
   readonly rotation: number;
   readonly asked: Map<Neighbour, BlockSet>;
   readonly askedForSeal: Set<Neighbour>;
-  /** How long neighbours have left before the origin is turned to. */
-  slackMs: () => number;
+  urgency: Urgency;
   /** When some neighbour was first seen to have blocks of it. */
   offeredAtMs?: number;
   metered: boolean;
@@ -25,6 +38,7 @@ interface Download {
 
 /** Pulls the blocks that flows do not bring, from several neighbours at once. */
 export class Downloads {
+  senderRule: SenderRule = 'soonest';
   readonly meter: ThroughputMeter;
   private readonly active = new Map<Piece, Download>();
   /** Silent at the last tick. A second tick must agree, as this tab may only have been too busy to hear them. */
@@ -36,6 +50,7 @@ export class Downloads {
     private readonly ports: MeshPorts,
     private readonly neighbours: ReadonlySet<Neighbour>,
     private readonly flows: Flows,
+    private readonly followed: FollowedTracks,
   ) {
     this.meter = new ThroughputMeter(ports.clock);
   }
@@ -44,12 +59,12 @@ export class Downloads {
     return this.active.has(piece);
   }
 
-  start(piece: Piece, slackMs: () => number): void {
+  start(piece: Piece, urgency: Urgency): void {
     const rotation = this.ports.random();
     const download = this.active.get(piece);
-    if (download) download.slackMs = slackMs;
+    if (download) download.urgency = urgency;
     else
-      this.active.set(piece, { piece, rotation, slackMs, asked: new Map(), askedForSeal: new Set(), metered: false });
+      this.active.set(piece, { piece, rotation, urgency, asked: new Map(), askedForSeal: new Set(), metered: false });
     if (!this.ticking) this.tick();
     this.schedule();
   }
@@ -109,44 +124,56 @@ export class Downloads {
     this.scheduled = true;
     void Promise.resolve().then(() => {
       this.scheduled = false;
-      const downloads = [...this.active.values()].map((download) => ({ download, slackMs: download.slackMs() }));
-      downloads.sort((a, b) => a.slackMs - b.slackMs || a.download.piece.priority - b.download.piece.priority);
-      for (const { download, slackMs } of downloads) this.plan(download, slackMs);
+      const wanted = [...this.active.values()].map((download) => {
+        const { piece, urgency } = download;
+        const holders = [...this.neighbours].filter((neighbour) => neighbour.holding(piece)?.held).length;
+        return { download, holders, priority: piece.priority, timeLeftMs: urgency.timeLeftMs() };
+      });
+      for (const { download } of orderPieces(wanted)) this.plan(download);
     });
   }
 
-  private plan(download: Download, slackMs: number): void {
-    const { piece, asked } = download;
-    const nowMs = this.ports.clock.nowMs();
+  private plan(download: Download): void {
+    const { piece, asked, urgency } = download;
     // Blocks cannot be checked before the seal is here, so until then one sender is enough.
     if (!piece.seal && (asked.size || piece.claimed)) return;
-    let senders = [...this.neighbours].flatMap((neighbour) => {
-      const holding = neighbour.holding(piece);
-      const { owedBlocks, blockMs } = neighbour;
-      return holding && neighbour.reliable(nowMs) && nowMs >= neighbour.busyUntilMs
-        ? [{ ...holding, neighbour, owedBlocks, blockMs }]
-        : [];
-    });
-    if (senders.some(({ held }) => held)) download.offeredAtMs ??= nowMs;
-    const pushed = this.flows.awaited(piece, download.offeredAtMs ?? nowMs, slackMs);
+    const nowMs = this.ports.clock.nowMs();
+    const offers = this.offersFor(download, nowMs);
+    if (!offers.length) return;
+    if (offers.some(({ held }) => held)) download.offeredAtMs ??= nowMs;
+    const pushed = this.flows.awaited(piece, download.offeredAtMs ?? nowMs, urgency.slackMs());
+    if (!piece.seal) return pushed ? undefined : this.askForSeal(download, offers);
     let wanted = piece.missing & ~piece.checking & ~piece.claimed & ~pushed;
     for (const blocks of asked.values()) wanted &= ~blocks;
-    if (!piece.seal) {
-      if (pushed) return;
-      const cost = ({ held, owedBlocks, blockMs }: (typeof senders)[number]): number =>
-        held ? (owedBlocks + 1) * blockMs : Number.MAX_VALUE;
-      const [first] = senders.toSorted((a, b) => cost(a) - cost(b));
-      if (!first) return;
-      if (!first.held) {
-        if (!senders.some(({ neighbour }) => download.askedForSeal.has(neighbour)))
-          this.ask(download, first.neighbour, 0n);
-        return;
-      }
-      senders = [first];
-      wanted = firstBlocks(first.blockCount);
-    }
-    if (!wanted) return;
-    const shares = pickBlocks(wanted, senders, download.rotation);
+    if (wanted) this.askFor(download, wanted, this.choose(offers, piece.missing));
+  }
+
+  private offersFor({ piece, rotation }: Download, nowMs: number): Offer[] {
+    return [...this.neighbours].flatMap((neighbour) => {
+      const holding = neighbour.holding(piece);
+      if (!holding || !neighbour.reliable(nowMs) || nowMs < neighbour.busyUntilMs) return [];
+      const { owedBlocks, blockMs, status, standing } = neighbour;
+      return { ...holding, ...status, neighbour, owedBlocks, blockMs, draw: (1000 * standing * rotation) % 1 };
+    });
+  }
+
+  private choose(offers: readonly Offer[], blocks: BlockSet): readonly Offer[] {
+    const spareBitsPerSecond = Math.max(0, (this.meter.bitsPerSecond ?? 0) - this.followed.bitsPerSecond);
+    const able = offers.filter(({ held }) => held & blocks);
+    return chooseSenders(this.senderRule, able, spareBitsPerSecond);
+  }
+
+  /** The first blocks are asked for with the seal, unless the piece has only been claimed so far. */
+  private askForSeal(download: Download, offers: readonly Offer[]): void {
+    const waitMs = ({ owedBlocks, blockMs }: Offer): number => (owedBlocks + 1) * blockMs;
+    const [holder] = this.choose(offers, EVERY_BLOCK).toSorted((a, b) => waitMs(a) - waitMs(b));
+    if (holder) return this.askFor(download, firstBlocks(holder.blockCount), [holder]);
+    const isAsked = offers.some(({ neighbour }) => download.askedForSeal.has(neighbour));
+    if (offers[0] && !isAsked) this.ask(download, offers[0].neighbour, 0n);
+  }
+
+  private askFor(download: Download, blocks: BlockSet, senders: readonly Offer[]): void {
+    const shares = pickBlocks(blocks, senders, download.rotation);
     senders.forEach(({ neighbour }, place) => shares[place] && this.ask(download, neighbour, shares[place]));
   }
 

@@ -107,6 +107,19 @@ export class Flows {
     this.ask(flows);
   }
 
+  /** Asks neighbours who are on the track for its flow, before any piece of it has been wanted. */
+  probe(track: number): void {
+    const flows = this.open(track);
+    if (!flows) return;
+    flows.candidates = [...this.neighbours].filter((neighbour) => neighbour.positionOn(track) !== undefined);
+    this.ask(flows);
+  }
+
+  /** Whether every stripe of the track has a sender. */
+  isPushed(track: number): boolean {
+    return this.tracks.get(track)?.inflowStripes === ALL_STRIPES;
+  }
+
   requested(receiver: Neighbour, { track, stripes, belowLevel }: FlowRequestMessage): void {
     const flows = this.open(track);
     const able =

@@ -29,6 +29,10 @@ export class FollowedTracks {
 
   constructor(private readonly clock: Clock) {}
 
+  all(): FollowedTrack[] {
+    return [...this.tracks.keys()].flatMap((track) => this.get(track) ?? []);
+  }
+
   /** Of all followed tracks together. */
   get bitsPerSecond(): number {
     let sum = 0;

@@ -11,6 +11,7 @@ import type { Neighbour } from './neighbour.ts';
 import { Neighbourhood } from './neighbourhood.ts';
 import type { Piece } from './piece.ts';
 import type { MeshPorts } from './ports.ts';
+import { Reputation } from './reputation.ts';
 import { Standing } from './standing.ts';
 import { Store } from './store.ts';
 import { UploadCapacity } from './upload-capacity.ts';
@@ -29,8 +30,9 @@ export class Mesh {
   readonly flows: Flows;
   readonly downloads: Downloads;
   readonly standing: Standing;
-  private readonly capacity: UploadCapacity;
+  readonly capacity: UploadCapacity;
   private readonly announcer: Announcer;
+  private readonly reputation: Reputation;
 
   /** `onLinks` is called when a link has brought its first buffer map, or has ended. */
   constructor(
@@ -67,8 +69,9 @@ export class Mesh {
     this.capacity = new UploadCapacity(clock, () => this.followed.bitsPerSecond);
     this.uploads = new Uploads(clock, this.capacity);
     this.flows = new Flows(clock, neighbours, this.followed, this.uploads, this.capacity);
-    this.downloads = new Downloads(ports, neighbours, this.flows);
+    this.downloads = new Downloads(ports, neighbours, this.flows, this.followed);
     this.standing = new Standing(ports, neighbours);
+    this.reputation = new Reputation(clock, neighbours);
     this.announcer = new Announcer(clock, this.store, neighbours);
   }
 
@@ -77,6 +80,7 @@ export class Mesh {
     this.store.expire(this.ports.clock.nowMs());
     this.uploads.drop((_neighbour, _piece, idle) => idle);
     this.flows.prune();
+    this.reputation.update(this.uploads.uploadedBytes, this.capacity.bitsPerSecond, this.followed.all().length);
     this.standing.update(this.capacity.bitsPerSecond, this.followed.bitsPerSecond);
   }
 
@@ -115,6 +119,9 @@ export class Mesh {
       case 'standing':
         from.standing = message.standing;
         return;
+      case 'status':
+        from.status = message;
+        return;
       case 'request':
         return this.serve(from, message.piece, message.blocks, message.withSeal);
       case 'cancel': {
@@ -142,7 +149,7 @@ export class Mesh {
 
   private serve(to: Neighbour, id: PieceId, blocks: BlockSet, withSeal: boolean): void {
     const piece = this.store.find(id);
-    const refused = piece && !this.uploads.busy ? 0n : blocks;
+    const refused = piece && !this.uploads.isBusy(this.reputation.favours(to)) ? 0n : blocks;
     if (piece) this.uploads.add(to, piece, blocks & ~refused, withSeal);
     if (refused) to.link.send({ type: 'busy', piece: id, blocks: refused });
   }
@@ -165,7 +172,7 @@ export class Mesh {
     const piece = this.store.open(id);
     piece.priority = followed.priority;
     piece.expiresAtMs = this.ports.clock.nowMs() + UNASKED_PIECE_DURATIONS * followed.durationMs;
-    this.downloads.start(piece, () => followed.durationMs);
+    this.downloads.start(piece, { timeLeftMs: () => 2 * followed.durationMs, slackMs: () => followed.durationMs });
     return piece;
   }
 
@@ -193,6 +200,7 @@ export class Mesh {
     else if (verdict === 'useless') this.counts.duplicateBytes += data.length;
     else {
       from.credit();
+      from.round.receivedBytes += data.length;
       this.counts.peerBytes += data.length;
       if (!asked) this.counts.pushedBytes += data.length;
     }

@@ -1,5 +1,5 @@
 import type { BlockSet } from '../protocol/block-set.ts';
-import type { MapEntry } from '../protocol/peer-messages.ts';
+import type { MapEntry, StatusMessage } from '../protocol/peer-messages.ts';
 import { type PieceId, pieceKey } from '../protocol/piece-id.ts';
 import type { Piece } from './piece.ts';
 import type { Link } from './ports.ts';
@@ -31,6 +31,9 @@ function isNamesake({ blockCount, tag, foreign }: Holding, piece: Piece): boolea
 /** What is known of one connected viewer. All of it is that viewer's own word, or measured here. */
 export class Neighbour {
   standing = 1;
+  status: Omit<StatusMessage, 'type'> = { forwardedBytes: 0, spareUploadBitsPerSecond: 0, layers: 0 };
+  /** Media exchanged with it since this viewer last sent its own status. */
+  round = { receivedBytes: 0, sentBytes: 0 };
   /** Whether its first buffer map has come. */
   mapped = false;
   /** Its latest seal's check, which the blocks that follow the seal wait for. */

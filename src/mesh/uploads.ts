@@ -9,6 +9,7 @@ const MAX_UPLOADS_PER_NEIGHBOUR = 128;
 const IDLE_UPLOAD_MS = 4000;
 /** With more than this waiting to go out, requests are turned away, to be put to someone less busy. */
 const MAX_BACKLOG_MS = 150;
+const FAVOURED_BACKLOG_MS = 400;
 /** A link that takes nothing for this long is held up at its other end, and is no load on this uplink. */
 const STUCK_MS = 700;
 
@@ -41,8 +42,8 @@ export class Uploads {
   ) {}
 
   /** Whether the uplink has too much before it to take a request. */
-  get busy(): boolean {
-    return this.backlogBytes() * 8000 > MAX_BACKLOG_MS * this.capacity.bitsPerSecond;
+  isBusy(favoured: boolean): boolean {
+    return this.backlogBytes() * 8000 > (favoured ? FAVOURED_BACKLOG_MS : MAX_BACKLOG_MS) * this.capacity.bitsPerSecond;
   }
 
   add(neighbour: Neighbour, piece: Piece, blocks: BlockSet, withSeal: boolean): void {
@@ -103,6 +104,7 @@ export class Uploads {
         }
         link.send({ type: 'block', piece: piece.id, index, data });
         this.uploadedBytes += data.length;
+        neighbour.round.sentBytes += data.length;
         if (!upload.unconfirmed) this.capacity.meter.begin();
         upload.unconfirmed |= blockBit(index);
         upload.due &= ~blockBit(index);

@@ -36,6 +36,7 @@ const message = fc.oneof(
   of('block', { piece, index: fc.nat(1023), data: fc.uint8Array() }),
   of('flow-request', { track: u32, stripes, belowLevel: fc.nat(255) }),
   of('flow-grant', { track: u32, stripes, level: fc.nat(255), afterPosition: fc.maxSafeNat() }),
+  of('status', { forwardedBytes: u32, spareUploadBitsPerSecond: u32, layers: fc.nat(255) }),
   of('flow-end', { track: u32 }),
 );
 

@@ -17,6 +17,7 @@ const TYPES = [
   'flow-request',
   'flow-grant',
   'flow-end',
+  'status',
 ] as const;
 
 const CLAIMED = 1;
@@ -79,6 +80,8 @@ function writeBody(writer: WireWriter, message: PeerMessage): WireWriter {
       return writer.u32(message.track).u8(message.stripes).u8(message.level).varint(message.afterPosition);
     case 'flow-end':
       return writer.u32(message.track);
+    case 'status':
+      return writer.varint(message.forwardedBytes).varint(message.spareUploadBitsPerSecond).u8(message.layers);
   }
 }
 
@@ -116,6 +119,8 @@ export function decodePeerMessage(data: Bytes): PeerMessage | undefined {
     }
     case 'flow-end':
       return { type, track: reader.u32() };
+    case 'status':
+      return { type, forwardedBytes: reader.varint(), spareUploadBitsPerSecond: reader.varint(), layers: reader.u8() };
     case undefined:
       return undefined;
   }

@@ -60,7 +60,18 @@ export interface FlowGrantMessage {
   readonly afterPosition: number;
 }
 
+/** Sent every 10 s. */
+export interface StatusMessage {
+  readonly type: 'status';
+  /** Uploaded to anyone since the last status. */
+  readonly forwardedBytes: number;
+  readonly spareUploadBitsPerSecond: number;
+  /** How many tracks the sender takes. */
+  readonly layers: number;
+}
+
 export type PeerMessage =
+  | StatusMessage
   | { readonly type: 'maps'; readonly entries: readonly MapEntry[] }
   /** From 0 to 1. The lower it is, the sooner the sender's turn to fetch from the origin. */
   | { readonly type: 'standing'; readonly standing: number }
