@@ -3,6 +3,7 @@ import { createServer, type RequestListener } from 'node:http';
 import { join } from 'node:path';
 import type { Rolldown } from 'vite';
 import { ROOT } from '../../scripts/project.js';
+import { simdModule } from '../../scripts/simd-module.ts';
 import { listen, type Listening } from './listen.ts';
 
 const IMPORTS = {
@@ -49,6 +50,7 @@ async function bundle(entry: string): Promise<string> {
   const { build } = await import('vite');
   const built = await build({
     configFile: false,
+    plugins: [simdModule()],
     logLevel: 'error',
     define: { 'process.env.NODE_ENV': '"development"' },
     build: {

@@ -23,6 +23,7 @@ export function createEngine({ signaling, ...options }: BrowserEngineOptions): E
     clock: browserClock,
     random: () => (crypto.getRandomValues(new Uint32Array(1))[0] ?? 0) / 2 ** 32,
     checker: createWebCryptoChecker(),
+    loadKernel: async () => (await import('./load-simd-kernel.ts')).loadSimdKernel(),
     origin: fetchOrigin,
     openSocket: (events) => openWebSocket(signaling ?? '', events),
     openLink: (initiator, iceServers, events) => new PeerLink(initiator, iceServers, events),

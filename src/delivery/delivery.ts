@@ -100,7 +100,7 @@ export class Delivery {
     const broken = nowMs - Math.max(this.askedAtMs, situation.newsAtMs) > this.request.durationMs / 2;
     if (broken) for (const claimer of claimers) claimer.shun(nowMs);
     this.asFetcher ||= supply === 'none' && this.firstSlackMs > 0;
-    if (nowMs >= deadline) return this.fetch(piece ? piece.missing & ~piece.claimed & ~piece.checking : 0n);
+    if (nowMs >= deadline) return this.fetch(piece?.lacking ?? 0n);
     this.fetch(unheld);
     this.reviewAt(deadline);
   }

@@ -1,4 +1,5 @@
 import type { SenderRule } from '../adaptation/sender-selection.ts';
+import type { CodingMode } from '../mesh/coder.ts';
 import type { SignalingState } from '../mesh/signaling-client.ts';
 import type { Sealing } from '../protocol/sealed-file.ts';
 import type { Delivered, PieceRequest, TrackPlace } from './piece-request.ts';
@@ -20,6 +21,8 @@ export interface SharingStats {
   readonly droppedPeers: number;
   /** The part of `peerBytes` that flows brought unasked. */
   readonly pushedBytes: number;
+  /** Coded blocks that were of use. What they decode to counts in `peerBytes`. */
+  readonly codedBytes: number;
   readonly sharing: boolean;
   readonly signaling: SignalingState;
 }
@@ -37,6 +40,8 @@ export interface EngineOptions {
   /** The site's own name for the stream, for when viewers' manifest URLs differ. */
   readonly name?: string;
   readonly sharing: boolean;
+  /** `auto` unless given. */
+  readonly coding?: CodingMode;
   readonly onNotice: (notice: SharingNotice) => void;
 }
 

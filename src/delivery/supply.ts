@@ -13,7 +13,7 @@ export interface Survey {
 /** What reliable neighbours' buffer maps say of the blocks that a piece lacks. */
 export function survey(piece: Piece, neighbours: Iterable<Neighbour>, nowMs: number): Survey {
   const claimers: Neighbour[] = [];
-  let unheld = piece.seal ? piece.missing & ~piece.claimed & ~piece.checking : EVERY_BLOCK;
+  let unheld = piece.seal ? piece.lacking : EVERY_BLOCK;
   let spreading = false;
   for (const neighbour of neighbours) {
     const holding = neighbour.holding(piece);

@@ -38,6 +38,7 @@ export class Swarm {
       },
     });
     this.mesh = new Mesh(ports, STORE_BYTES, (message) => this.signaling.send(message), onChange);
+    this.mesh.coder.mode = options.coding ?? 'auto';
     if (sealing) this.mesh.store.trust(sealing.stream, sealing.key);
   }
 
@@ -76,6 +77,7 @@ export class Swarm {
     } else {
       if (message.type === 'welcome') {
         neighbourhood.welcomed(message);
+        this.mesh.coder.trusted = message.trustedMesh === true;
         this.rules = message.notary?.rules;
         for (const key of message.notary?.keys ?? []) store.trust(message.stream, key);
         this.suggestGapMs = MIN_SUGGEST_MS;

@@ -1,4 +1,5 @@
-import { type MapEntry, MAX_MAP_ENTRIES } from '../protocol/peer-messages.ts';
+import { type MapEntry, MAX_MAP_ENTRIES, unsealedEntry } from '../protocol/peer-messages.ts';
+import type { Coder } from './coder.ts';
 import type { Neighbour } from './neighbour.ts';
 import type { Piece } from './piece.ts';
 import type { Clock } from './ports.ts';
@@ -18,11 +19,12 @@ export class Announcer {
     private readonly clock: Clock,
     private readonly store: Store,
     private readonly neighbours: ReadonlySet<Neighbour>,
+    private readonly coder: Coder,
   ) {}
 
   /** Sends the whole map, even an empty one: the neighbour waits for it. */
   greet(neighbour: Neighbour): void {
-    const entries = [...this.store.all()].map((piece) => piece.mapEntry());
+    const entries = [...this.store.all()].map((piece) => this.entryOf(piece));
     send(
       neighbour,
       entries.filter((entry) => entry.claimed || entry.blockCount),
@@ -43,15 +45,16 @@ export class Announcer {
     }
   }
 
+  private entryOf(piece: Piece): MapEntry {
+    return this.store.has(piece) ? piece.mapEntry(this.coder.states(piece)) : unsealedEntry(piece.id, false);
+  }
+
   private flush(): void {
     if (!this.changed.size) return;
     this.cancelTimer?.();
     this.dueAtMs = Infinity;
     this.sentAtMs = this.clock.nowMs();
-    const entries = [...this.changed.values()].map((piece): MapEntry => {
-      if (this.store.has(piece)) return piece.mapEntry();
-      return { piece: piece.id, claimed: false, blockCount: 0, tag: 0, held: 0n };
-    });
+    const entries = [...this.changed.values()].map((piece) => this.entryOf(piece));
     this.changed.clear();
     for (const neighbour of this.neighbours) send(neighbour, entries);
   }

@@ -1,7 +1,11 @@
 import { orderPieces } from '../adaptation/give-to-get.ts';
 import { chooseSenders, type PotentialSender, type SenderRule } from '../adaptation/sender-selection.ts';
 import { blockBit, blockIndices, type BlockSet, EVERY_BLOCK, firstBlocks } from '../protocol/block-set.ts';
+import type { Span } from '../protocol/generations.ts';
+import type { BlockMessage, CodedBlockMessage } from '../protocol/peer-messages.ts';
 import { pickBlocks, type Sender } from './block-picking.ts';
+import { CodedRequests } from './coded-requests.ts';
+import type { Coder } from './coder.ts';
 import type { Flows } from './flows.ts';
 import type { FollowedTracks } from './followed-tracks.ts';
 import type { Holding, Neighbour } from './neighbour.ts';
@@ -30,6 +34,7 @@ interface Download {
   readonly rotation: number;
   readonly asked: Map<Neighbour, BlockSet>;
   readonly askedForSeal: Set<Neighbour>;
+  readonly coded: CodedRequests;
   urgency: Urgency;
   /** When some neighbour was first seen to have blocks of it. */
   offeredAtMs?: number;
@@ -51,12 +56,9 @@ export class Downloads {
     private readonly neighbours: ReadonlySet<Neighbour>,
     private readonly flows: Flows,
     private readonly followed: FollowedTracks,
+    private readonly coder: Coder,
   ) {
     this.meter = new ThroughputMeter(ports.clock);
-  }
-
-  has(piece: Piece): boolean {
-    return this.active.has(piece);
   }
 
   start(piece: Piece, urgency: Urgency): void {
@@ -64,7 +66,16 @@ export class Downloads {
     const download = this.active.get(piece);
     if (download) download.urgency = urgency;
     else
-      this.active.set(piece, { piece, rotation, urgency, asked: new Map(), askedForSeal: new Set(), metered: false });
+      this.active.set(piece, {
+        piece,
+        rotation,
+        urgency,
+        asked: new Map(),
+        askedForSeal: new Set(),
+        coded: new CodedRequests(piece, this.ports.clock),
+        metered: false,
+      });
+    piece.wanted = true;
     if (!this.ticking) this.tick();
     this.schedule();
   }
@@ -73,6 +84,8 @@ export class Downloads {
     const download = this.active.get(piece);
     if (!download) return;
     this.active.delete(piece);
+    piece.wanted = false;
+    download.coded.stop(EVERY_BLOCK);
     for (const [neighbour, blocks] of download.asked) this.withdraw(download, neighbour, blocks);
     if (download.metered) this.meter.end();
     this.schedule();
@@ -89,15 +102,19 @@ export class Downloads {
   }
 
   /** Notes a block's arrival, before its check. Says whether it was asked for. */
-  arrived(neighbour: Neighbour, piece: Piece, index: number, bytes: number): boolean {
+  arrived(neighbour: Neighbour, piece: Piece, block: BlockMessage | CodedBlockMessage): boolean {
     const nowMs = this.ports.clock.nowMs();
     const download = this.active.get(piece);
-    const asked = download !== undefined && this.release(download, neighbour, blockBit(index)) !== 0n;
+    const asked =
+      download !== undefined &&
+      (block.type === 'block'
+        ? this.release(download, neighbour, blockBit(block.index)) !== 0n
+        : download.coded.arrived(neighbour, block.generation));
     if (asked) neighbour.blockMs += (Math.max(nowMs - neighbour.quietSinceMs, 1) - neighbour.blockMs) / 4;
     neighbour.quietSinceMs = nowMs;
     if (download) {
       this.beginMetering(download);
-      this.meter.count(bytes);
+      this.meter.count(block.data.length);
     }
     return asked;
   }
@@ -105,6 +122,7 @@ export class Downloads {
   refused(neighbour: Neighbour, piece: Piece, blocks: BlockSet): void {
     const download = this.active.get(piece);
     if (download) this.release(download, neighbour, blocks);
+    download?.coded.stop(blocks, neighbour);
     neighbour.busyUntilMs = this.ports.clock.nowMs() + BUSY_MS;
     this.schedule();
   }
@@ -114,6 +132,7 @@ export class Downloads {
     for (const download of this.active.values()) {
       this.withdraw(download, neighbour, download.asked.get(neighbour) ?? 0n);
       download.askedForSeal.delete(neighbour);
+      download.coded.stop(EVERY_BLOCK, neighbour);
     }
     this.schedule();
   }
@@ -143,9 +162,35 @@ export class Downloads {
     if (offers.some(({ held }) => held)) download.offeredAtMs ??= nowMs;
     const pushed = this.flows.awaited(piece, download.offeredAtMs ?? nowMs, urgency.slackMs());
     if (!piece.seal) return pushed ? undefined : this.askForSeal(download, offers);
-    let wanted = piece.missing & ~piece.checking & ~piece.claimed & ~pushed;
-    for (const blocks of asked.values()) wanted &= ~blocks;
-    if (wanted) this.askFor(download, wanted, this.choose(offers, piece.missing));
+    let coming = piece.claimed | piece.checking | pushed;
+    for (const blocks of asked.values()) coming |= blocks;
+    let wanted = piece.lacking & ~coming;
+    for (const span of this.coder.asks ? piece.spans : []) {
+      if (this.askForCoded(download, span, offers, coming)) wanted &= ~span.blocks;
+    }
+    if (wanted) this.askFor(download, wanted, this.choose(offers.filter(({ held }) => held & piece.missing)));
+  }
+
+  /** Says whether the generation is left to coded blocks. */
+  private askForCoded(download: Download, span: Span, offers: readonly Offer[], coming: BlockSet): boolean {
+    const { piece, coded } = download;
+    const needed = (this.coder.needed(piece, span) ?? 0) - blockIndices(coming & piece.missing & span.blocks).length;
+    if (needed <= 0) {
+      coded.stop(span.blocks);
+      return false;
+    }
+    const senders = this.choose(offers.filter(({ generations }) => this.coder.canSend(generations[span.generation])));
+    const count = needed - coded.outstanding(span);
+    if (senders.length && count > 0) {
+      coded.allow(
+        span,
+        senders.map(({ neighbour }) => neighbour),
+        count,
+      );
+      this.flows.decline(piece, span.blocks & piece.missing & ~coming);
+      this.beginMetering(download);
+    }
+    return senders.length > 0 || coded.outstanding(span) > 0;
   }
 
   private offersFor({ piece, rotation }: Download, nowMs: number): Offer[] {
@@ -157,17 +202,18 @@ export class Downloads {
     });
   }
 
-  private choose(offers: readonly Offer[], blocks: BlockSet): readonly Offer[] {
+  private choose(offers: readonly Offer[]): readonly Offer[] {
     const spareBitsPerSecond = Math.max(0, (this.meter.bitsPerSecond ?? 0) - this.followed.bitsPerSecond);
-    const able = offers.filter(({ held }) => held & blocks);
-    return chooseSenders(this.senderRule, able, spareBitsPerSecond);
+    return chooseSenders(this.senderRule, offers, spareBitsPerSecond);
   }
 
   /** The first blocks are asked for with the seal, unless the piece has only been claimed so far. */
   private askForSeal(download: Download, offers: readonly Offer[]): void {
     const waitMs = ({ owedBlocks, blockMs }: Offer): number => (owedBlocks + 1) * blockMs;
-    const [holder] = this.choose(offers, EVERY_BLOCK).toSorted((a, b) => waitMs(a) - waitMs(b));
-    if (holder) return this.askFor(download, firstBlocks(holder.blockCount), [holder]);
+    const [holder] = this.choose(offers.filter(({ held }) => held)).toSorted((a, b) => waitMs(a) - waitMs(b));
+    // Asking for just one leaves the rest to be coded, and still shows whether the holder answers.
+    const blocks = holder && this.coder.asks ? holder.held & -holder.held : firstBlocks(holder?.blockCount ?? 0);
+    if (holder) return this.askFor(download, blocks, [holder]);
     const isAsked = offers.some(({ neighbour }) => download.askedForSeal.has(neighbour));
     if (offers[0] && !isAsked) this.ask(download, offers[0].neighbour, 0n);
   }
@@ -185,8 +231,7 @@ export class Downloads {
     if (!blocks) return;
     this.flows.decline(piece, blocks, neighbour);
     this.beginMetering(download);
-    if (!neighbour.owedBlocks) neighbour.quietSinceMs = this.ports.clock.nowMs();
-    neighbour.owedBlocks += blockIndices(blocks).length;
+    neighbour.owe(blockIndices(blocks).length, this.ports.clock.nowMs());
     asked.set(neighbour, (asked.get(neighbour) ?? 0n) | blocks);
   }
 

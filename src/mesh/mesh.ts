@@ -1,9 +1,17 @@
 import { type BlockSet, firstBlocks } from '../protocol/block-set.ts';
-import { type BlockMessage, type MapEntry, type PeerMessage, sealTag } from '../protocol/peer-messages.ts';
+import {
+  type BlockMessage,
+  type CodedBlockMessage,
+  type CodedRequestMessage,
+  type MapEntry,
+  type PeerMessage,
+  sealTag,
+} from '../protocol/peer-messages.ts';
 import type { PieceId } from '../protocol/piece-id.ts';
 import { MAX_BLOCKS, type Seal } from '../protocol/seal.ts';
 import type { ViewerMessage } from '../protocol/signaling-messages.ts';
 import { Announcer } from './announcer.ts';
+import { Coder } from './coder.ts';
 import { Downloads } from './downloads.ts';
 import { Flows } from './flows.ts';
 import { FollowedTracks } from './followed-tracks.ts';
@@ -13,7 +21,7 @@ import type { Piece } from './piece.ts';
 import type { MeshPorts } from './ports.ts';
 import { Reputation } from './reputation.ts';
 import { Standing } from './standing.ts';
-import { Store } from './store.ts';
+import { Store, type Verdict } from './store.ts';
 import { UploadCapacity } from './upload-capacity.ts';
 import { Uploads } from './uploads.ts';
 
@@ -22,8 +30,16 @@ const UNASKED_PIECE_DURATIONS = 5;
 
 /** This viewer's dealings with its neighbours: routes their messages to the parts that act on them. */
 export class Mesh {
-  readonly counts = { peerBytes: 0, pushedBytes: 0, controlBytes: 0, duplicateBytes: 0, droppedPeers: 0 };
+  readonly counts = {
+    peerBytes: 0,
+    pushedBytes: 0,
+    codedBytes: 0,
+    controlBytes: 0,
+    duplicateBytes: 0,
+    droppedPeers: 0,
+  };
   readonly store: Store;
+  readonly coder: Coder;
   readonly neighbourhood: Neighbourhood;
   readonly followed: FollowedTracks;
   readonly uploads: Uploads;
@@ -48,12 +64,20 @@ export class Mesh {
         this.flows.push(piece);
         this.changed(piece, 'milestone');
       },
-      gained: (piece) => this.changed(piece, piece.complete ? 'milestone' : 'progress'),
+      gained: (piece, index) => {
+        this.coder.gained(piece, index);
+        this.changed(piece, piece.complete ? 'milestone' : 'progress');
+      },
       removed: (piece) => {
         this.downloads.stop(piece);
         this.uploads.drop((_, uploaded) => uploaded === piece);
         this.announcer.announce(piece, 'progress');
       },
+    });
+    this.coder = new Coder(ports, this.store, {
+      changed: (piece) => this.changed(piece, 'progress'),
+      decoded: (bytes) => (this.counts.peerBytes += bytes),
+      lied: (neighbour) => this.drop(neighbour),
     });
     this.neighbourhood = new Neighbourhood(ports, signal, {
       joined: (neighbour) => {
@@ -67,12 +91,12 @@ export class Mesh {
     const { neighbours } = this.neighbourhood;
     this.followed = new FollowedTracks(clock);
     this.capacity = new UploadCapacity(clock, () => this.followed.bitsPerSecond);
-    this.uploads = new Uploads(clock, this.capacity);
+    this.uploads = new Uploads(clock, this.capacity, this.coder);
     this.flows = new Flows(clock, neighbours, this.followed, this.uploads, this.capacity);
-    this.downloads = new Downloads(ports, neighbours, this.flows, this.followed);
+    this.downloads = new Downloads(ports, neighbours, this.flows, this.followed, this.coder);
     this.standing = new Standing(ports, neighbours);
     this.reputation = new Reputation(clock, neighbours);
-    this.announcer = new Announcer(clock, this.store, neighbours);
+    this.announcer = new Announcer(clock, this.store, neighbours, this.coder);
   }
 
   /** Lets go of what has lapsed. To be called every second or so. */
@@ -109,7 +133,7 @@ export class Mesh {
   }
 
   private receive(from: Neighbour, message: PeerMessage, wireBytes: number): void {
-    this.counts.controlBytes += wireBytes - (message.type === 'block' ? message.data.length : 0);
+    this.counts.controlBytes += wireBytes - ('data' in message ? message.data.length : 0);
     switch (message.type) {
       case 'maps':
         for (const entry of message.entries) this.receiveEntry(from, entry);
@@ -136,7 +160,10 @@ export class Mesh {
       case 'seal':
         from.sealCheck = this.receiveSeal(from, message.seal);
         return;
+      case 'coded-request':
+        return this.serveCoded(from, message);
       case 'block':
+      case 'coded-block':
         return void this.receiveBlock(from, message);
       case 'flow-request':
         return this.flows.requested(from, message);
@@ -154,13 +181,24 @@ export class Mesh {
     if (refused) to.link.send({ type: 'busy', piece: id, blocks: refused });
   }
 
+  private serveCoded(to: Neighbour, { piece: id, generation, allowance }: CodedRequestMessage): void {
+    const piece = this.store.find(id);
+    const span = piece?.spans[generation];
+    if (!span || this.coder.mode === 'off') return;
+    // A generation that has been taken on is served to its end.
+    const busy =
+      allowance && !this.uploads.isCoding(to, piece, span) && this.uploads.isBusy(this.reputation.favours(to));
+    if (busy) to.link.send({ type: 'busy', piece: id, blocks: span.blocks });
+    else this.uploads.allowCoded(to, piece, span, allowance);
+  }
+
   private receiveEntry(from: Neighbour, entry: MapEntry): void {
     const nowMs = this.ports.clock.nowMs();
     const gained = from.record(entry, nowMs);
     const piece = this.store.find(entry.piece) ?? (entry.blockCount ? this.takeEarly(entry.piece) : undefined);
     if (!piece) return;
     if (gained && from.reliable(nowMs)) piece.newsAtMs = nowMs;
-    this.uploads.confirm(from, piece, entry.held);
+    this.uploads.confirm(from, piece, entry);
     this.downloads.review(piece);
     piece.onChange?.();
   }
@@ -180,8 +218,11 @@ export class Mesh {
     const piece = this.store.find(seal.piece) ?? this.takeEarly(seal.piece);
     if (!piece) return;
     const nowMs = this.ports.clock.nowMs();
-    const { claimed = false, held = 0n } = from.holding(piece) ?? {};
-    from.record({ piece: seal.piece, claimed, blockCount: seal.hashes.length, tag: sealTag(seal), held }, nowMs);
+    const { claimed = false, held = 0n, generations = [] } = from.holding(piece) ?? {};
+    from.record(
+      { piece: seal.piece, claimed, blockCount: seal.hashes.length, tag: sealTag(seal), held, generations },
+      nowMs,
+    );
     const verdict = await this.store.addSeal(piece, seal);
     if (verdict === 'false') return this.drop(from);
     if (verdict === 'accepted') piece.newsAtMs = nowMs;
@@ -190,19 +231,29 @@ export class Mesh {
     piece.onChange?.();
   }
 
-  private async receiveBlock(from: Neighbour, { piece: id, index, data }: BlockMessage): Promise<void> {
-    const piece = this.store.find(id);
+  private async receiveBlock(from: Neighbour, block: BlockMessage | CodedBlockMessage): Promise<void> {
+    const { counts } = this;
+    const bytes = block.data.length;
+    const piece = this.store.find(block.piece);
     if (piece && !piece.seal) await from.sealCheck;
     const usable = piece && !from.hasNamesakeOf(piece) && !this.neighbourhood.isBanned(from.id);
-    const asked = usable && this.downloads.arrived(from, piece, index, data.length);
-    const verdict = usable ? await this.store.addBlock(piece, index, data, 'peer') : 'useless';
+    const asked = usable && this.downloads.arrived(from, piece, block);
+    let verdict: Verdict = 'useless';
+    if (usable && block.type === 'block') verdict = await this.store.addBlock(piece, block.index, block.data, 'peer');
+    // Coded blocks cannot be checked as they come, so only a neighbour who has been asked may add any.
+    else if (usable && block.type === 'coded-block' && asked) verdict = this.coder.add(from, piece, block);
     if (verdict === 'false') this.drop(from);
-    else if (verdict === 'useless') this.counts.duplicateBytes += data.length;
-    else {
+    else if (verdict === 'useless') {
+      counts.duplicateBytes += bytes;
+      // A recoder has nothing new to give until it has been sent more itself.
+      if (block.type === 'coded-block' && piece)
+        this.downloads.refused(from, piece, piece.spans[block.generation]?.blocks ?? 0n);
+    } else {
       from.credit();
-      from.round.receivedBytes += data.length;
-      this.counts.peerBytes += data.length;
-      if (!asked) this.counts.pushedBytes += data.length;
+      from.round.receivedBytes += bytes;
+      piece!.newsAtMs = block.type === 'block' ? piece!.newsAtMs : this.ports.clock.nowMs();
+      counts[block.type === 'block' ? 'peerBytes' : 'codedBytes'] += bytes;
+      if (!asked) counts.pushedBytes += bytes;
     }
     this.downloads.schedule();
   }

@@ -102,6 +102,11 @@ export class Neighbour {
     return (this.declined.get(piece.key) ?? 0n) | (this.holding(piece)?.held ?? 0n);
   }
 
+  owe(blocks: number, nowMs: number): void {
+    if (!this.owedBlocks) this.quietSinceMs = nowMs;
+    this.owedBlocks += blocks;
+  }
+
   /** Stops relying on it for a while, longer each time that it fails without a success between. */
   shun(nowMs: number): void {
     if (!this.reliable(nowMs)) return;

@@ -1,5 +1,6 @@
 import { type BlockSet, firstBlocks } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
+import type { GenerationState, Span } from '../protocol/generations.ts';
 import type { MapEntry } from '../protocol/peer-messages.ts';
 import { type PieceId, pieceKey } from '../protocol/piece-id.ts';
 import type { Seal } from '../protocol/seal.ts';
@@ -9,12 +10,17 @@ export class Piece {
   readonly key: string;
   seal: Seal | undefined;
   tag = 0;
+  spans: readonly Span[] = [];
   readonly blocks: Bytes[] = [];
   held: BlockSet = 0n;
   /** Blocks that have arrived and are being hashed. */
   checking: BlockSet = 0n;
   /** Blocks on their way from the origin, which no neighbour is asked for. */
   claimed: BlockSet = 0n;
+  /** Missing blocks that coded ones stand in for: with all the others, they can be decoded. */
+  covered: BlockSet = 0n;
+  /** Whether neighbours are being asked for it. */
+  wanted = false;
   /** Set while the origin's bytes are here, or coming, without their seal. */
   obtainSeal: (() => void) | undefined;
   /** Tells the seal of the file that the player wants from a namesake's. */
@@ -41,13 +47,18 @@ export class Piece {
     return firstBlocks(this.blockCount) & ~this.held;
   }
 
+  /** Missing blocks that are not on their way from the origin, being checked, or covered. */
+  get lacking(): BlockSet {
+    return this.missing & ~this.claimed & ~this.checking & ~this.covered;
+  }
+
   get complete(): boolean {
     return this.seal !== undefined && this.missing === 0n;
   }
 
-  mapEntry(): MapEntry {
+  mapEntry(generations: readonly GenerationState[]): MapEntry {
     const claimed = this.claimed !== 0n && !this.complete;
-    return { piece: this.id, claimed, blockCount: this.blockCount, tag: this.tag, held: this.held };
+    return { piece: this.id, claimed, blockCount: this.blockCount, tag: this.tag, held: this.held, generations };
   }
 }
 

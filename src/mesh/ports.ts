@@ -1,3 +1,4 @@
+import type { Kernel } from '../coding/kernel.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import type { PeerMessage } from '../protocol/peer-messages.ts';
 import type { IceServer, ServerMessage, ViewerMessage } from '../protocol/signaling-messages.ts';
@@ -54,6 +55,8 @@ export interface MeshPorts {
   /** From 0 up to 1, and unpredictable in a browser. */
   readonly random: () => number;
   readonly checker: Checker;
+  /** Gives a faster kernel than the scalar one, or rejects. */
+  readonly loadKernel?: () => Promise<Kernel>;
   readonly openSocket: (events: SocketEvents) => Socket;
   readonly openLink: (initiator: boolean, iceServers: readonly IceServer[], events: LinkEvents) => Link;
 }

@@ -1,5 +1,6 @@
 import { blockBit, type BlockSet } from '../protocol/block-set.ts';
 import { type Bytes, equalBytes } from '../protocol/bytes.ts';
+import { spansOf } from '../protocol/generations.ts';
 import { sealTag } from '../protocol/peer-messages.ts';
 import { type PieceId, pieceKey, shortHash } from '../protocol/piece-id.ts';
 import { type Seal, signatureOf } from '../protocol/seal.ts';
@@ -12,7 +13,7 @@ const MAX_KEYS = 8;
 export interface StoreEvents {
   claimed(piece: Piece): void;
   sealed(piece: Piece): void;
-  gained(piece: Piece): void;
+  gained(piece: Piece, index: number): void;
   removed(piece: Piece): void;
 }
 
@@ -95,6 +96,7 @@ export class Store {
     if (piece.seal || !piece.fits(seal)) return 'useless';
     piece.seal = seal;
     piece.tag = sealTag(seal);
+    piece.spans = spansOf(seal);
     this.reserve(piece, seal.length);
     if (this.has(piece)) this.events.sealed(piece);
     return 'accepted';
@@ -114,7 +116,7 @@ export class Store {
     piece.blocks[index] = data;
     piece.held |= bit;
     if (from === 'peer') piece.peerBytes += data.length;
-    if (this.has(piece)) this.events.gained(piece);
+    if (this.has(piece)) this.events.gained(piece, index);
     return 'accepted';
   }
 

@@ -1,7 +1,10 @@
 import { blockBit, blockIndices, type BlockSet } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
+import { MAX_GENERATION_BLOCKS, type Span } from '../protocol/generations.ts';
+import type { MapEntry } from '../protocol/peer-messages.ts';
+import type { Coder } from './coder.ts';
 import type { Neighbour } from './neighbour.ts';
-import type { Piece } from './piece.ts';
+import { blockLength, type Piece } from './piece.ts';
 import { type Clock, LINK_LOW_WATER_BYTES } from './ports.ts';
 import type { UploadCapacity } from './upload-capacity.ts';
 
@@ -21,6 +24,8 @@ interface Upload {
   due: BlockSet;
   /** Sent, and not yet seen in the neighbour's buffer map. */
   unconfirmed: BlockSet;
+  /** By generation: how many coded blocks have been allowed, and how many sent. */
+  readonly coded: Map<Span, { allowed: number; sent: number }>;
   activeAtMs: number;
 }
 
@@ -39,6 +44,7 @@ export class Uploads {
   constructor(
     private readonly clock: Clock,
     private readonly capacity: UploadCapacity,
+    private readonly coder: Coder,
   ) {}
 
   /** Whether the uplink has too much before it to take a request. */
@@ -47,20 +53,24 @@ export class Uploads {
   }
 
   add(neighbour: Neighbour, piece: Piece, blocks: BlockSet, withSeal: boolean): void {
-    const nowMs = this.clock.nowMs();
-    const queue = this.queues.get(neighbour) ?? {
-      uploads: new Map<Piece, Upload>(),
-      waitingBytes: 0,
-      movedAtMs: nowMs,
-    };
-    this.queues.set(neighbour, queue);
-    if (!queue.uploads.has(piece) && queue.uploads.size >= MAX_UPLOADS_PER_NEIGHBOUR) return;
-    const upload = queue.uploads.get(piece) ?? { piece, sealDue: false, due: 0n, unconfirmed: 0n, activeAtMs: 0 };
-    queue.uploads.set(piece, upload);
+    const upload = this.open(neighbour, piece);
+    if (!upload) return;
     upload.sealDue ||= withSeal;
     upload.due |= blocks & ~upload.unconfirmed;
-    upload.activeAtMs = nowMs;
     if (!piece.seal) piece.obtainSeal?.();
+    this.pump(neighbour);
+  }
+
+  isCoding(neighbour: Neighbour, piece: Piece, span: Span): boolean {
+    return Boolean(this.queues.get(neighbour)?.uploads.get(piece)?.coded.has(span));
+  }
+
+  /** An allowance of 0 stops the generation. */
+  allowCoded(neighbour: Neighbour, piece: Piece, span: Span, allowance: number): void {
+    const coded = this.open(neighbour, piece)?.coded;
+    const { allowed = 0, sent = 0 } = coded?.get(span) ?? {};
+    if (allowance) coded?.set(span, { allowed: Math.min(allowed + allowance, sent + MAX_GENERATION_BLOCKS), sent });
+    else coded?.delete(span);
     this.pump(neighbour);
   }
 
@@ -70,14 +80,19 @@ export class Uploads {
     if (!queue || !upload) return;
     upload.due &= ~blocks;
     if (upload.unconfirmed && !(upload.unconfirmed &= ~blocks)) this.capacity.meter.end();
-    if (!upload.due && !upload.unconfirmed && !upload.sealDue) queue.uploads.delete(piece);
+    if (!upload.due && !upload.unconfirmed && !upload.sealDue && !upload.coded.size) queue.uploads.delete(piece);
     if (queue.waitingBytes) this.pump(neighbour);
   }
 
-  /** The neighbour's buffer map shows these blocks. */
-  confirm(neighbour: Neighbour, piece: Piece, held: BlockSet): void {
-    const arrived = (this.queues.get(neighbour)?.uploads.get(piece)?.unconfirmed ?? 0n) & held;
-    for (const index of blockIndices(arrived)) this.capacity.meter.count(piece.blocks[index]?.length ?? 0);
+  /** Takes in a line of the neighbour's buffer map, which confirms blocks and stops generations. */
+  confirm(neighbour: Neighbour, piece: Piece, { held, generations }: MapEntry): void {
+    const upload = this.queues.get(neighbour)?.uploads.get(piece);
+    if (!upload) return;
+    for (const span of upload.coded.keys()) {
+      const state = generations[span.generation];
+      if (state === 'decoded' || state === 'unwanted') upload.coded.delete(span);
+    }
+    for (const index of blockIndices(upload.unconfirmed & held)) this.capacity.meter.count(piece.blocks[index]!.length);
     this.cancel(neighbour, piece, held);
   }
 
@@ -89,26 +104,30 @@ export class Uploads {
   pump(neighbour: Neighbour): void {
     const queue = this.queues.get(neighbour);
     if (!queue) return;
-    const { link } = neighbour;
-    const nowMs = this.clock.nowMs();
     queue.waitingBytes = 0;
     for (const upload of [...queue.uploads.values()].toSorted((a, b) => a.piece.priority - b.piece.priority)) {
       const { piece } = upload;
-      if (upload.sealDue && piece.seal) link.send({ type: 'seal', seal: piece.seal });
-      upload.sealDue &&= !piece.seal;
+      if (!piece.seal) continue;
+      if (upload.sealDue) neighbour.link.send({ type: 'seal', seal: piece.seal });
+      upload.sealDue = false;
       for (const index of blockIndices(upload.due & piece.held)) {
         const data = piece.blocks[index] as Bytes;
-        if (link.bufferedBytes() > LINK_LOW_WATER_BYTES) {
-          queue.waitingBytes += data.length;
-          continue;
-        }
-        link.send({ type: 'block', piece: piece.id, index, data });
-        this.uploadedBytes += data.length;
-        neighbour.round.sentBytes += data.length;
+        if (!this.takeRoom(neighbour, queue, upload, data.length)) continue;
+        neighbour.link.send({ type: 'block', piece: piece.id, index, data });
         if (!upload.unconfirmed) this.capacity.meter.begin();
         upload.unconfirmed |= blockBit(index);
         upload.due &= ~blockBit(index);
-        upload.activeAtMs = queue.movedAtMs = nowMs;
+      }
+      for (const [span, count] of upload.coded) {
+        for (
+          let left = Math.min(count.allowed, this.coder.stock(piece, span, neighbour)) - count.sent;
+          left > 0;
+          left--
+        ) {
+          if (!this.takeRoom(neighbour, queue, upload, blockLength(piece.seal, span.first))) continue;
+          neighbour.link.send(this.coder.encode(piece, span));
+          count.sent++;
+        }
       }
     }
     this.capacity.observe(this.backlogBytes() > 2 * LINK_LOW_WATER_BYTES);
@@ -121,10 +140,35 @@ export class Uploads {
       for (const upload of uploads.values()) {
         if (!unwanted(neighbour, upload.piece, nowMs - upload.activeAtMs > IDLE_UPLOAD_MS)) continue;
         upload.sealDue = false;
+        upload.coded.clear();
         this.cancel(neighbour, upload.piece, upload.due | upload.unconfirmed);
       }
       if (!uploads.size) this.queues.delete(neighbour);
     }
+  }
+
+  private open(neighbour: Neighbour, piece: Piece): Upload | undefined {
+    const nowMs = this.clock.nowMs();
+    const queue: Queue = this.queues.get(neighbour) ?? { uploads: new Map(), waitingBytes: 0, movedAtMs: nowMs };
+    this.queues.set(neighbour, queue);
+    if (!queue.uploads.has(piece) && queue.uploads.size < MAX_UPLOADS_PER_NEIGHBOUR) {
+      queue.uploads.set(piece, { piece, sealDue: false, due: 0n, unconfirmed: 0n, coded: new Map(), activeAtMs: 0 });
+    }
+    const upload = queue.uploads.get(piece);
+    if (upload) upload.activeAtMs = nowMs;
+    return upload;
+  }
+
+  /** Counts a block as sent if its link has room, and as waiting if not. */
+  private takeRoom(neighbour: Neighbour, queue: Queue, upload: Upload, bytes: number): boolean {
+    if (neighbour.link.bufferedBytes() > LINK_LOW_WATER_BYTES) {
+      queue.waitingBytes += bytes;
+      return false;
+    }
+    this.uploadedBytes += bytes;
+    neighbour.round.sentBytes += bytes;
+    upload.activeAtMs = queue.movedAtMs = this.clock.nowMs();
+    return true;
   }
 
   private backlogBytes(): number {

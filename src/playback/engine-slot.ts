@@ -23,6 +23,7 @@ const NO_TOTALS = {
   controlBytes: 0,
   duplicateBytes: 0,
   pushedBytes: 0,
+  codedBytes: 0,
   droppedPeers: 0,
 };
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { blockIndices, blockRuns, firstBlocks } from './block-set.ts';
+import { GENERATION_STATES } from './generations.ts';
 import { decodePeerMessage, encodePeerMessage } from './peer-codec.ts';
 import { decodeSeal, encodeSeal } from './seal.ts';
 import { MalformedError } from './wire.ts';
@@ -9,9 +10,15 @@ const u32 = fc.integer({ min: 0, max: 0xffffffff });
 const piece = fc.record({ track: u32, position: fc.maxSafeNat(), variant: u32 });
 const blocks = fc.bigInt(0n, firstBlocks(1024));
 const stripes = fc.nat(15);
+const generations = fc.array(fc.constantFrom(...GENERATION_STATES), { maxLength: 128 });
 const entry = fc
-  .record({ piece, claimed: fc.boolean(), blockCount: fc.nat(1024), tag: fc.nat(0xffff), held: blocks })
-  .map((any) => ({ ...any, tag: any.blockCount && any.tag, held: any.held & firstBlocks(any.blockCount) }));
+  .record({ piece, claimed: fc.boolean(), blockCount: fc.nat(1024), tag: fc.nat(0xffff), held: blocks, generations })
+  .map((any) => ({
+    ...any,
+    tag: any.blockCount && any.tag,
+    held: any.held & firstBlocks(any.blockCount),
+    generations: any.blockCount ? any.generations : [],
+  }));
 const seal = fc.tuple(piece, fc.integer({ min: 1, max: 100_000 })).map(([id, length]) => {
   const hashes = Array.from({ length: Math.ceil(length / 16384) }, () => new Uint8Array(32));
   const content = {
@@ -37,6 +44,14 @@ const message = fc.oneof(
   of('flow-request', { track: u32, stripes, belowLevel: fc.nat(255) }),
   of('flow-grant', { track: u32, stripes, level: fc.nat(255), afterPosition: fc.maxSafeNat() }),
   of('status', { forwardedBytes: u32, spareUploadBitsPerSecond: u32, layers: fc.nat(255) }),
+  of('coded-request', { piece, generation: fc.nat(127), allowance: fc.nat(32) }),
+  of('coded-block', {
+    piece,
+    generation: fc.nat(127),
+    recoded: fc.boolean(),
+    coefficients: fc.uint8Array({ maxLength: 32 }),
+    data: fc.uint8Array(),
+  }),
   of('flow-end', { track: u32 }),
 );
 

@@ -1,6 +1,7 @@
 import { type BlockSet, firstBlocks } from './block-set.ts';
 import type { Bytes } from './bytes.ts';
-import { ALL_STRIPES, type MapEntry, MAX_MAP_ENTRIES, type PeerMessage } from './peer-messages.ts';
+import { GENERATION_STATES, type GenerationState, MAX_GENERATION_BLOCKS, MAX_GENERATIONS } from './generations.ts';
+import { ALL_STRIPES, type MapEntry, MAX_MAP_ENTRIES, type PeerMessage, unsealedEntry } from './peer-messages.ts';
 import { readPieceId, writePieceId } from './piece-id.ts';
 import { decodeSeal, MAX_BLOCK_BYTES, MAX_BLOCKS } from './seal.ts';
 import { MalformedError, WireReader, WireWriter } from './wire.ts';
@@ -18,11 +19,14 @@ const TYPES = [
   'flow-grant',
   'flow-end',
   'status',
+  'coded-request',
+  'coded-block',
 ] as const;
 
 const CLAIMED = 1;
 const SEALED = 2;
 const WHOLE = 4;
+const CODES = 8;
 const U32_MAX = 0xffffffff;
 
 function writeBlocks(writer: WireWriter, blocks: BlockSet): WireWriter {
@@ -35,26 +39,45 @@ function readBlocks(reader: WireReader): BlockSet {
   return reader.bytes(reader.varint(MAX_BLOCKS / 8)).reduceRight((set, byte) => (set << 8n) | BigInt(byte), 0n);
 }
 
-function writeEntry(writer: WireWriter, { piece, claimed, blockCount, tag, held }: MapEntry): void {
+function writeGenerations(writer: WireWriter, states: readonly GenerationState[]): void {
+  const bits = states.reduceRight((all, state) => (all << 2n) | BigInt(GENERATION_STATES.indexOf(state)), 0n);
+  writeBlocks(writer.varint(states.length), bits);
+}
+
+function readGenerations(reader: WireReader): GenerationState[] {
+  const [length, bits] = [reader.varint(MAX_GENERATIONS), readBlocks(reader)];
+  return Array.from({ length }, (_, index) => GENERATION_STATES[Number((bits >> BigInt(2 * index)) & 3n)]!);
+}
+
+function writeEntry(writer: WireWriter, { piece, claimed, blockCount, tag, held, generations }: MapEntry): void {
   const whole = held === firstBlocks(blockCount);
-  writePieceId(writer, piece).u8((claimed ? CLAIMED : 0) | (blockCount ? SEALED : 0) | (whole ? WHOLE : 0));
+  const flags =
+    (claimed ? CLAIMED : 0) | (blockCount ? SEALED : 0) | (whole ? WHOLE : 0) | (generations.length ? CODES : 0);
+  writePieceId(writer, piece).u8(flags);
   if (!blockCount) return;
   writer
     .varint(blockCount)
     .u8(tag >> 8)
     .u8(tag & 255);
   if (!whole) writeBlocks(writer, held);
+  if (generations.length) writeGenerations(writer, generations);
 }
 
 function readEntry(reader: WireReader): MapEntry {
   const piece = readPieceId(reader);
   const flags = reader.u8();
   const claimed = (flags & CLAIMED) !== 0;
-  if (!(flags & SEALED)) return { piece, claimed, blockCount: 0, tag: 0, held: 0n };
+  if (!(flags & SEALED)) return unsealedEntry(piece, claimed);
   const blockCount = reader.varint(MAX_BLOCKS);
   const tag = (reader.u8() << 8) | reader.u8();
   const all = firstBlocks(blockCount);
-  return { piece, claimed, blockCount, tag, held: flags & WHOLE ? all : readBlocks(reader) & all };
+  const held = flags & WHOLE ? all : readBlocks(reader) & all;
+  return { piece, claimed, blockCount, tag, held, generations: flags & CODES ? readGenerations(reader) : [] };
+}
+
+function readData(reader: WireReader): Bytes {
+  if (reader.remaining > MAX_BLOCK_BYTES) throw new MalformedError('A block is too long.');
+  return reader.bytes(reader.remaining);
 }
 
 function writeBody(writer: WireWriter, message: PeerMessage): WireWriter {
@@ -74,6 +97,11 @@ function writeBody(writer: WireWriter, message: PeerMessage): WireWriter {
       return writer.bytes(message.seal.encoded);
     case 'block':
       return writePieceId(writer, message.piece).varint(message.index).bytes(message.data);
+    case 'coded-request':
+      return writePieceId(writer, message.piece).u8(message.generation).u8(message.allowance);
+    case 'coded-block':
+      writePieceId(writer, message.piece).u8(message.generation).u8(Number(message.recoded));
+      return writer.u8(message.coefficients.length).bytes(message.coefficients).bytes(message.data);
     case 'flow-request':
       return writer.u32(message.track).u8(message.stripes).u8(message.belowLevel);
     case 'flow-grant':
@@ -105,11 +133,14 @@ export function decodePeerMessage(data: Bytes): PeerMessage | undefined {
       return { type, piece: readPieceId(reader), blocks: readBlocks(reader) };
     case 'seal':
       return { type, seal: decodeSeal(reader.bytes(reader.remaining)) };
-    case 'block': {
-      const piece = readPieceId(reader);
-      const index = reader.varint(MAX_BLOCKS - 1);
-      if (reader.remaining > MAX_BLOCK_BYTES) throw new MalformedError('A block is too long.');
-      return { type, piece, index, data: reader.bytes(reader.remaining) };
+    case 'block':
+      return { type, piece: readPieceId(reader), index: reader.varint(MAX_BLOCKS - 1), data: readData(reader) };
+    case 'coded-request':
+      return { type, piece: readPieceId(reader), generation: reader.u8(), allowance: reader.u8() };
+    case 'coded-block': {
+      const [piece, generation, recoded] = [readPieceId(reader), reader.u8(), reader.u8() !== 0];
+      const coefficients = reader.bytes(reader.varint(MAX_GENERATION_BLOCKS));
+      return { type, piece, generation, recoded, coefficients, data: readData(reader) };
     }
     case 'flow-request':
       return { type, track: reader.u32(), stripes: reader.u8() & ALL_STRIPES, belowLevel: reader.u8() };

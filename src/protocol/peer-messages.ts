@@ -1,5 +1,6 @@
 import type { BlockSet } from './block-set.ts';
 import type { Bytes } from './bytes.ts';
+import type { GenerationState } from './generations.ts';
 import type { PieceId } from './piece-id.ts';
 import type { Seal } from './seal.ts';
 
@@ -26,6 +27,12 @@ export interface MapEntry {
   /** `sealTag` of the sender's seal. */
   readonly tag: number;
   readonly held: BlockSet;
+  /** Empty from a viewer that sends no coded blocks. */
+  readonly generations: readonly GenerationState[];
+}
+
+export function unsealedEntry(piece: PieceId, claimed: boolean): MapEntry {
+  return { piece, claimed, blockCount: 0, tag: 0, held: 0n, generations: [] };
 }
 
 export interface RequestMessage {
@@ -39,6 +46,24 @@ export interface BlockMessage {
   readonly type: 'block';
   readonly piece: PieceId;
   readonly index: number;
+  readonly data: Bytes;
+}
+
+export interface CodedRequestMessage {
+  readonly type: 'coded-request';
+  readonly piece: PieceId;
+  readonly generation: number;
+  /** How many blocks the sender may send beyond those allowed so far. 0 stops it. */
+  readonly allowance: number;
+}
+
+export interface CodedBlockMessage {
+  readonly type: 'coded-block';
+  readonly piece: PieceId;
+  readonly generation: number;
+  /** Made from blocks that the sender has not been able to check yet. */
+  readonly recoded: boolean;
+  readonly coefficients: Bytes;
   readonly data: Bytes;
 }
 
@@ -82,6 +107,8 @@ export type PeerMessage =
   | { readonly type: 'busy'; readonly piece: PieceId; readonly blocks: BlockSet }
   | { readonly type: 'seal'; readonly seal: Seal }
   | BlockMessage
+  | CodedRequestMessage
+  | CodedBlockMessage
   | FlowRequestMessage
   | FlowGrantMessage
   /** Either side may end a flow. */

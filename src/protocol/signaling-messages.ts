@@ -57,6 +57,8 @@ export interface WelcomeMessage extends Suggestions {
   /** Unix time. */
   readonly nowMs: number;
   readonly iceServers: readonly IceServer[];
+  /** The operator vouches for every viewer, so coded blocks may be passed on before they can be checked. */
+  readonly trustedMesh?: boolean;
   /** Absent in a packaged stream's room. */
   readonly notary?: { readonly keys: readonly string[]; readonly rules: UrlRules };
 }

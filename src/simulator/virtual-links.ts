@@ -16,7 +16,7 @@ export interface LinkConditions {
 export type Tampering = (message: PeerMessage) => PeerMessage | undefined;
 
 function wireBytes(message: PeerMessage): number {
-  if (message.type !== 'block') return encodePeerMessage(message).length;
+  if (!('data' in message)) return encodePeerMessage(message).length;
   return encodePeerMessage({ ...message, data: NO_DATA }).length + message.data.length;
 }
 

@@ -1,5 +1,7 @@
 // A swarm of real engines on virtual ports, with real bytes, hashes and signatures.
 import { createPublicKey, verify } from 'node:crypto';
+import { assembleSimdModule } from '../../../scripts/simd-module.ts';
+import { createSimdKernel } from '../../coding/simd-kernel.ts';
 import { generateSealingKey, hashBlocks, Sealer, sha256 } from '../../../signaling/sealer.ts';
 import { fromBase64Url, toBase64Url } from '../../protocol/bytes.ts';
 import { canonicalSource } from '../../protocol/canonical-url.ts';
@@ -19,6 +21,7 @@ const RULES = { ignoreParams: [], ignorePaths: [], mirrors: {} };
 const EPOCH_MS = 1_700_000_000_000;
 const sealer = new Sealer(generateSealingKey());
 
+const simdKernel = await createSimdKernel(await assembleSimdModule());
 const verified = new Map();
 const checker = {
   sha256: async (data) => sha256(data),
@@ -36,7 +39,7 @@ const checker = {
 
 /** Changes one byte of every block. */
 export function corrupt(message) {
-  if (message.type !== 'block') return message;
+  if (!message.data) return message;
   const data = message.data.slice();
   data[0] ^= 1;
   return { ...message, data };
@@ -49,6 +52,7 @@ export class World {
   /** Fault switches. `answer` may give another status or file for a request. */
   origin = { ignoresRange: false, answer: (_request) => undefined };
   signalingUp = true;
+  trustedMesh = false;
   notarized = 0;
   members = new Map();
   private contents = new Map();
@@ -103,7 +107,14 @@ export class World {
     });
   }
 
-  join({ up = 100 * MBIT, down = 100 * MBIT, tamper = (message) => message, timerStepMs = 0, token = '' } = {}) {
+  join({
+    up = 100 * MBIT,
+    down = 100 * MBIT,
+    tamper = (message) => message,
+    timerStepMs = 0,
+    token = '',
+    coding = undefined,
+  } = {}) {
     const { clock } = this;
     const host = new Host(up, down);
     const conditions = {
@@ -118,6 +129,7 @@ export class World {
       clock: { nowMs: () => clock.nowMs(), after: (ms, run) => clock.after(rounded(ms), run) },
       random: this.random,
       checker,
+      loadKernel: async () => simdKernel,
       origin: (request) => this.fetch(host, request, viewer),
       openSocket: (events) => this.openSocket(events),
       openLink(initiator, _iceServers, events) {
@@ -129,6 +141,7 @@ export class World {
       manifestUrl: 'http://origin.test/manifest',
       sealing: this.packaged ? { stream: STREAM, key: sealer.publicKey } : undefined,
       sharing: true,
+      coding,
       onNotice: (notice) => viewer.notices.push(notice),
     });
     /** Asks for a piece that is needed in `leftMs`. The result says how late it was, and whether its bytes are right. */
@@ -174,7 +187,16 @@ export class World {
         this.members.set((id = message.secret), handle);
         const notary = this.packaged ? undefined : { keys: [sealer.publicKey], rules: RULES };
         const nowMs = EPOCH_MS + this.clock.nowMs();
-        handle.tell({ type: 'welcome', id, stream: STREAM, nowMs, iceServers: [], notary, ...suggestions() });
+        handle.tell({
+          type: 'welcome',
+          id,
+          stream: STREAM,
+          nowMs,
+          iceServers: [],
+          notary,
+          trustedMesh: this.trustedMesh,
+          ...suggestions(),
+        });
       } else if (message.type === 'suggest') handle.tell({ type: 'suggestions', ...suggestions() });
       else if (message.type === 'notarize') void this.notarize(message).then(handle.tell);
       else if (!this.members.has(message.to)) handle.tell({ type: 'gone', id: message.to });
