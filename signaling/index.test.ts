@@ -43,6 +43,7 @@ test.each([
   [{ ignorePaths: ['('] }, 'not a regular expression'],
   [{ ignorePaths: ['.*'] }, 'matches every path'],
   [{ mirrors: { 'https://c.test': 'https://b.test', 'https://b.test': 'https://a.test' } }, 'one main origin'],
+  [{ trustedMesh: 'false' }, 'true or false'],
   [{ path: 'signal' }, 'like /signal'],
 ])('explains what is wrong with %j', (options, advice) => {
   expect(() => createSignaling(createServer(), options)).toThrow(advice);

@@ -27,7 +27,7 @@ export function createSignaling(server: Server, options: SignalingOptions = {}):
     );
   }
   const settings = parseSettings(options);
-  const services: Services = { rooms: new MemoryRooms(), notary: new Notary() };
+  const services: Services = { rooms: new MemoryRooms(), notary: new Notary(), trustedMesh: settings.trustedMesh };
   const sessions = new Map<WebSocket, Session>();
   const upgrader = new WebSocketServer({
     noServer: true,

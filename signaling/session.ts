@@ -12,6 +12,7 @@ import { ViewerSocket } from './viewer-socket.ts';
 export interface Services {
   readonly rooms: Rooms;
   readonly notary: Notary;
+  readonly trustedMesh: boolean;
 }
 
 /** One viewer's conversation with the server, from its join until its socket closes. */
@@ -69,7 +70,7 @@ export class Session {
   private async join(message: JoinMessage): Promise<void> {
     if (this.member) throw new Refusal('bad-message', 'A socket joins once. Open another for another stream.');
     const { socket, access } = this;
-    const { rooms, notary } = this.services;
+    const { rooms, notary, trustedMesh } = this.services;
     const { id, room, stream, rules } = admit(message, access);
     const member = memberOn(id, room, socket);
     this.member = member;
@@ -84,6 +85,7 @@ export class Session {
       stream,
       nowMs: Date.now(),
       iceServers: [],
+      ...(trustedMesh && { trustedMesh }),
       notary: rules && { keys: notary.keys, rules },
       ...(await rooms.suggest(member)),
     });

@@ -11,9 +11,12 @@ export interface SignalingOptions {
   readonly ignorePaths?: readonly string[];
   /** From a mirror's origin to the origin whose files it serves. Both are accepted as if in `origins`. */
   readonly mirrors?: Readonly<Record<string, string>>;
+  /** Vouches for every viewer, as on a company network, so that they may recode blocks before checking them. */
+  readonly trustedMesh?: boolean;
 }
 
 export interface Settings {
+  readonly trustedMesh: boolean;
   readonly path: string;
   readonly origins: ReadonlySet<string>;
   readonly rules: UrlRules;
@@ -21,11 +24,13 @@ export interface Settings {
 
 /** Throws an error that names the bad value and shows a good one. */
 export function parseSettings(options: SignalingOptions): Settings {
-  const { path = '/signal' } = options;
+  const { path = '/signal', trustedMesh = false } = options;
+  if (typeof trustedMesh !== 'boolean') throw new Error('The option trustedMesh must be true or false.');
   if (!/^\/[^?#\s]*$/.test(path)) throw new Error(`${JSON.stringify(path)} is not a path. Write it like /signal.`);
   const mirrors = parseMirrors(options.mirrors ?? {});
   return {
     path,
+    trustedMesh,
     origins: new Set([...listOf(options, 'origins').map(parseOrigin), ...Object.entries(mirrors).flat()]),
     rules: {
       ignoreParams: listOf(options, 'ignoreParams').map(parseParamName),

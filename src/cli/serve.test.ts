@@ -19,13 +19,14 @@ function run(args, env) {
 test('prints its URL, serves and seals its folder, passes its flags on, and stops on SIGTERM', async () => {
   const [a, b, c] = await Promise.all([0, 1, 2].map(async () => (await startHttp(() => {})).url));
   const flags = ['--origin', `${a}/`, '--mirror', `${b}=${c}`, '--ignore-param', 'x', '--ignore-param', 'y'];
-  const child = run([import.meta.dirname, ...flags, '--ignore-path', '^/t/\\w+'], { PORT: '0' });
+  const child = run([import.meta.dirname, ...flags, '--trusted-mesh', '--ignore-path', '^/t/\\w+'], { PORT: '0' });
   const [url] = /http:\/\/127\.0\.0\.1:\d+/.exec(String(await once(child.stdout, 'data')));
   const joinAt = (origin) => join(`${url.replace('http', 'ws')}/signal`, { url: `${origin}/live.m3u8`, name: 'n' });
 
   const [visitor, local] = [await joinAt(a), await joinAt(url)];
   const rules = { ignoreParams: ['x', 'y'], ignorePaths: ['^/t/\\w+'], mirrors: { [b]: c } };
   expect(visitor.welcome.notary.rules).toEqual(rules);
+  expect(visitor.welcome.trustedMesh).toBe(true);
   expectSealFor(await local.notarize(`${url}/media/serve.test.ts`), readFileSync(import.meta.filename));
 
   child.kill('SIGTERM');

@@ -23,6 +23,7 @@ interface ServeFlags {
   readonly ignoreParam?: string[];
   readonly ignorePath?: string[];
   readonly mirror?: string[];
+  readonly trustedMesh?: boolean;
 }
 
 export function addServeCommand(program: Command): void {
@@ -36,6 +37,7 @@ export function addServeCommand(program: Command): void {
     .option('--ignore-param <NAME>', 'a query parameter that differs between viewers (repeatable)', collect)
     .option('--ignore-path <REGEXP>', 'a part of the path that differs between viewers (repeatable)', collect)
     .option('--mirror <MIRROR=ORIGIN>', 'MIRROR serves the same files as ORIGIN; accept both (repeatable)', collect)
+    .option('--trusted-mesh', 'vouch for every viewer, so that they may recode blocks before checking them')
     .action(serve);
 }
 
@@ -52,6 +54,7 @@ async function serve(folder: string | undefined, flags: ServeFlags): Promise<voi
     ignoreParams: flags.ignoreParam,
     ignorePaths: flags.ignorePath,
     mirrors: parseMirrorFlags(flags.mirror ?? []),
+    trustedMesh: flags.trustedMesh,
   });
   await listen(server, port, flags.host);
   // Such as a failed accept when file descriptors run out. Those who are connected can go on.
