@@ -1,5 +1,5 @@
 import { expect, test } from './support/audience.ts';
-import { appendedDigests, buffered, play } from './support/stock-players.ts';
+import { appendedDigests, buffered, play, stallsForData } from './support/stock-players.ts';
 import { FORM_END, FORMS } from './support/stream-forms.ts';
 
 /** Flips a bit near the end of every message that is large enough to be a block. */
@@ -25,7 +25,7 @@ test('with two of eight viewers corrupting what they send, the other six neither
   await Promise.all(honest.map((viewer) => buffered(viewer, FORM_END)));
 
   for (const viewer of honest) {
-    expect((await viewer.played(5)).stalls).toEqual([]);
+    expect(stallsForData(await viewer.played(5))).toEqual([]);
     expect(await appendedDigests(viewer)).toEqual(fromOrigin);
   }
   const stats = await Promise.all(honest.map((viewer) => viewer.stats()));

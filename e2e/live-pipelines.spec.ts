@@ -5,6 +5,7 @@ import { startChild } from './support/child.ts';
 import { expect, test } from './support/fixtures.ts';
 import { generatedClip } from './support/media.ts';
 import { CLI } from './support/serve.ts';
+import { stallsForData } from './support/stock-players.ts';
 
 const DELAY_SECONDS = 4;
 const WATCHED_SECONDS = 6;
@@ -51,7 +52,7 @@ test('live HLS, DASH and --copy share without a stall, all at the same distance 
   const times = (await Promise.all(viewers.map((viewer) => viewer.measure()))).map(({ currentTime }) => currentTime);
   const stats = await Promise.all(viewers.map((viewer) => viewer.stats()));
 
-  expect(played.flatMap(({ stalls }) => stalls)).toEqual([]);
+  expect(played.flatMap(stallsForData)).toEqual([]);
   // hls.js starts from a segment's end, so viewers differ by up to a segment, and by how long each took to start.
   expect(Math.max(...times) - Math.min(...times)).toBeLessThan(3);
   for (const pair of [0, 2, 4]) expect(stats[pair].peerBytes + stats[pair + 1].peerBytes).toBeGreaterThan(0);

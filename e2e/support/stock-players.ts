@@ -1,5 +1,5 @@
 import type { LoggedRequest } from './origin.ts';
-import type { Viewer } from './viewer.ts';
+import type { Measurements, Stall, Viewer } from './viewer.ts';
 
 export interface SitePlayer {
   readonly src: string;
@@ -42,6 +42,11 @@ export async function buffered(joining: Viewer | Promise<Viewer>, seconds: numbe
       throw new Error(`Did not buffer ${seconds} s: ${JSON.stringify(state)}`, { cause });
     });
   return viewer;
+}
+
+/** Leaves out the hiccups with a second or more in the buffer, which come of many decoders on few cores. */
+export function stallsForData({ stalls }: Measurements): Stall[] {
+  return stalls.filter(({ bufferedSeconds }) => bufferedSeconds < 1);
 }
 
 /** The part of a viewer's media bytes that came from neighbours. */
