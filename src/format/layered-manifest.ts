@@ -1,5 +1,6 @@
 import type { Sealing } from '../protocol/sealed-file.ts';
 import type { Segment } from './segments.ts';
+import type { WeightProfiles } from './weight-profiles.ts';
 
 export interface Track {
   readonly name: string;
@@ -18,6 +19,8 @@ export interface Layer extends Track {
   readonly width: number;
   readonly height: number;
   readonly frameRate: number;
+  /** How close it looks to the source, from 0 to 1, and higher is better. All layers have one, or none has. */
+  readonly rating?: number;
 }
 
 export interface LiveWindow {
@@ -35,6 +38,10 @@ export interface LayeredManifest {
   readonly sealing: Sealing | undefined;
   /** A full grid of spatial and temporal layers, the base first and the top layer last. */
   readonly layers: readonly Layer[];
+  /** What the layers' ratings were measured with, such as `vmaf` or `ssim`. */
+  readonly ratingMetric: string | undefined;
+  /** The usual ones where the MPD has none. */
+  readonly profiles: WeightProfiles;
   readonly audio: Track | undefined;
   /** Never empty, and without gaps. Audio's are the same to within a frame. */
   readonly segments: readonly Segment[];

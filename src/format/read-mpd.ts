@@ -1,10 +1,12 @@
 import { parseSealing, SEALING_SCHEME } from '../protocol/sealed-file.ts';
+import { parseProfiles, parseRatings, RATINGS_SCHEME, WEIGHTS_SCHEME } from './layer-hints.ts';
 import type { Layer, LayeredManifest, LiveWindow, Track } from './layered-manifest.ts';
 import { AUDIO_TRACK, LAYERS_SCHEME, layerTrackName } from './layers.ts';
 import { ManifestError } from './manifest-error.ts';
 import { fraction, isoSeconds, isoTimeMs, type Lineage, optionalText, positive, text } from './mpd-attributes.ts';
 import { readSegments } from './read-segments.ts';
 import { durationOf } from './segments.ts';
+import { usualProfiles } from './weight-profiles.ts';
 import { childrenNamed, parseXml, type XmlElement } from './xml.ts';
 
 const LAYERS_SCHEME_STEM = LAYERS_SCHEME.replace(/\d+$/, '');
@@ -35,10 +37,15 @@ export function readLayeredMpd(source: string, url: string): LayeredManifest | u
   const live = mpd.attributes.get('type') === 'dynamic' ? readLiveWindow(mpd, url) : undefined;
   const durationSeconds = positive([mpd], 'mediaPresentationDuration', isoSeconds, live && Infinity);
   const segments = readSegments(templatesOf(representations.get(layerTrackName(0, 0))!), durationSeconds);
+  // A seal or a hint that cannot be read costs sharing or a finer choice of layer, not playback.
+  const supplements = (scheme: string): string[] => descriptorValues(mpd, 'SupplementalProperty', scheme);
+  const names = layers.map(({ name }) => name);
+  const ratings = parseRatings(supplements(RATINGS_SCHEME)[0] ?? '', names);
   return {
-    // A seal that cannot be read costs sharing, not playback.
-    sealing: parseSealing(descriptorValue(mpd, 'SupplementalProperty', SEALING_SCHEME) ?? ''),
-    layers,
+    sealing: parseSealing(supplements(SEALING_SCHEME)[0] ?? ''),
+    layers: layers.map((layer) => ({ ...layer, rating: ratings?.byLayer.get(layer.name) })),
+    ratingMetric: ratings?.metric,
+    profiles: parseProfiles(supplements(WEIGHTS_SCHEME), usualProfiles(layers)),
     audio: representations.has(AUDIO_TRACK) ? readTrack(representations, [AUDIO_TRACK], url) : undefined,
     segments,
     segmentSeconds: segments.reduce((longest, segment) => Math.max(longest, durationOf(segment)), 0),
@@ -100,7 +107,7 @@ function templatesOf(lineage: Lineage): Lineage {
 }
 
 function readLiveWindow(mpd: XmlElement, manifestUrl: string): LiveWindow {
-  const timeUrl = descriptorValue(mpd, 'UTCTiming', HTTP_TIME_SCHEME);
+  const [timeUrl] = descriptorValues(mpd, 'UTCTiming', HTTP_TIME_SCHEME);
   return {
     startedAtMs: positive([mpd], 'availabilityStartTime', isoTimeMs),
     publishedAtMs: positive([mpd], 'publishTime', isoTimeMs),
@@ -109,9 +116,10 @@ function readLiveWindow(mpd: XmlElement, manifestUrl: string): LiveWindow {
   };
 }
 
-function descriptorValue(parent: XmlElement, name: string, scheme: string): string | undefined {
-  const found = childrenNamed(parent, name).find(({ attributes }) => attributes.get('schemeIdUri') === scheme);
-  return found && optionalText([found], 'value');
+function descriptorValues(parent: XmlElement, name: string, scheme: string): string[] {
+  return childrenNamed(parent, name)
+    .filter(({ attributes }) => attributes.get('schemeIdUri') === scheme)
+    .flatMap((descriptor) => optionalText([descriptor], 'value') ?? []);
 }
 
 function resolve(reference: string, base: string): string {

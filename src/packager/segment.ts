@@ -25,6 +25,8 @@ interface TrackBase {
 export interface VideoTrack extends TrackBase, Size {
   readonly kind: 'layer' | 'h264';
   readonly frameRate?: Fraction;
+  /** A layer's place in the grid. */
+  readonly place?: { readonly spatial: number; readonly temporal: number };
   readonly dependsOn?: readonly string[];
 }
 

@@ -68,6 +68,7 @@ export class LoopedChannel {
     const text = writeManifests({
       sealing: this.sealer.sealing,
       tracks: this.packed.tracks,
+      ratings: this.packed.ratings,
       listings: Array.from({ length: count }, (_, offset) => this.listing(endedCount - count + offset)),
       live: {
         publishedAtMs: (this.firstPosition + endedCount) * this.segmentMs,

@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Ratings } from '../../format/layer-hints.ts';
 import { AUDIO_TRACK, initSegmentPath, VIDEO_TIMESCALE } from '../../format/layers.ts';
 import { readLayeredMpd } from '../../format/read-mpd.ts';
 import { fraction } from '../encode/ladder.ts';
@@ -11,6 +12,7 @@ const RENDITION = /[:,]BANDWIDTH=(\d+).*CODECS="([^,"]+).*RESOLUTION=(\d+)x(\d+)
 
 export interface Packed {
   readonly tracks: readonly ListedTrack[];
+  readonly ratings: Ratings | undefined;
   readonly segmentTicks: number;
   /** Whole segments only. */
   readonly segmentCount: number;
@@ -21,16 +23,25 @@ export async function readPacked(folder: string): Promise<Packed> {
   const text = (file: string): Promise<string> => readFile(join(folder, file), 'utf8');
   const manifest = readLayeredMpd(await text(MPD_FILE), 'http://localhost/');
   if (!manifest?.audio) throw new Error(`${folder} holds no layered stream with sound.`);
-  const { audio, layers, segmentSeconds, durationSeconds } = manifest;
+  const { audio, layers, ratingMetric: metric, segmentSeconds, durationSeconds } = manifest;
 
   // The manifest's reader sums each layer's rate with those that it needs.
   const ownRates = new Map<string, number>();
-  const layerTracks = layers.map(({ name, needs, codecs, width, height, frameRate, bitsPerSecond }) => {
+  const layerTracks = layers.map((layer) => {
+    const { name, needs, codecs, spatial, temporal, width, height, frameRate, bitsPerSecond } = layer;
     const dependsOn = needs.slice(0, -1);
     const own = dependsOn.reduce((rest, need) => rest - ownRates.get(need)!, bitsPerSecond);
     ownRates.set(name, own);
     const picture = { width, height, frameRate: fraction(Math.round(frameRate * 4004), 4004) };
-    return { kind: 'layer', name, codecs, dependsOn, ...picture, rates: steadyRates(own) } as const;
+    return {
+      kind: 'layer',
+      name,
+      codecs,
+      place: { spatial, temporal },
+      dependsOn,
+      ...picture,
+      rates: steadyRates(own),
+    } as const;
   });
   const renditions = [...(await text(MASTER_FILE)).matchAll(RENDITION)].map(([, rate, codecs, width, height, name]) => {
     const picture = { width: Number(width), height: Number(height), frameRate: layerTracks.at(-1)!.frameRate };
@@ -43,6 +54,7 @@ export async function readPacked(folder: string): Promise<Packed> {
   );
   return {
     tracks: await Promise.all(tracks),
+    ratings: metric ? { metric, byLayer: new Map(layers.map(({ name, rating }) => [name, rating!])) } : undefined,
     segmentTicks: Math.round(segmentSeconds * VIDEO_TIMESCALE),
     segmentCount: Math.floor(durationSeconds / segmentSeconds + 1e-6),
   };

@@ -1,3 +1,4 @@
+import type { Ratings } from '../../format/layer-hints.ts';
 import type { Sealing } from '../../protocol/sealed-file.ts';
 import type { Track } from '../segment.ts';
 
@@ -47,6 +48,7 @@ export interface Presentation {
   readonly sealing: Sealing;
   readonly tracks: readonly ListedTrack[];
   readonly listings: readonly Listing[];
+  readonly ratings?: Ratings;
   readonly live?: LiveTiming;
 }
 

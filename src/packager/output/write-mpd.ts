@@ -1,4 +1,6 @@
+import { formatProfiles, formatRatings, RATINGS_SCHEME, WEIGHTS_SCHEME } from '../../format/layer-hints.ts';
 import { initSegmentPath, LAYERS_SCHEME, VIDEO_TIMESCALE } from '../../format/layers.ts';
+import { usualProfiles } from '../../format/weight-profiles.ts';
 import { formatSealing, packagedPiecePath, SEALING_SCHEME } from '../../protocol/sealed-file.ts';
 import { CLOCK_FILE, type ListedTrack, MIN_BUFFER_SECONDS, type Presentation, type Span } from './presentation.ts';
 
@@ -30,10 +32,28 @@ export function writeMpd(presentation: Presentation): string {
   };
   const mpd = element('MPD', attributes, [
     ...element('Period', { id: 0, start: duration(0) }, adaptationSets(presentation)),
-    ...element('SupplementalProperty', { schemeIdUri: SEALING_SCHEME, value: formatSealing(sealing) }),
+    ...supplement(SEALING_SCHEME, formatSealing(sealing)),
+    ...layerHints(presentation),
     ...(live ? [...clock('http-iso', CLOCK_FILE), ...clock('direct', new Date(live.publishedAtMs).toISOString())] : []),
   ]);
   return ['<?xml version="1.0" encoding="UTF-8"?>', ...mpd, ''].join('\n');
+}
+
+function supplement(schemeIdUri: string, value: string): string[] {
+  return element('SupplementalProperty', { schemeIdUri, value });
+}
+
+function layerHints({ tracks, ratings }: Presentation): string[] {
+  const layers = tracks.flatMap((track) => {
+    if (track.kind !== 'layer') return [];
+    const { place, width, height, frameRate } = track;
+    return { ...place!, width, height, frameRate: frameRate!.numerator / frameRate!.denominator };
+  });
+  if (layers.length < 2) return [];
+  return [
+    ...(ratings ? supplement(RATINGS_SCHEME, formatRatings(ratings)) : []),
+    ...formatProfiles(usualProfiles(layers)).flatMap((value) => supplement(WEIGHTS_SCHEME, value)),
+  ];
 }
 
 function timing({ listings, live }: Presentation): Attributes {

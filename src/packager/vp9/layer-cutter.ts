@@ -80,6 +80,7 @@ function layerTracks({ layers, temporalLayers, frameRate }: Ladder, spatial: num
     ...picture,
     kind: 'layer',
     name: layerTrackName(spatial, temporal),
+    place: { spatial, temporal },
     init: layerInitSegment(picture),
     bitsPerSecond: Math.round(addedBitsPerSecond * (share - (shares[temporal - 1] ?? 0))),
     frameRate: fraction(frameRate.numerator, frameRate.denominator * 2 ** (temporalLayers - 1 - temporal)),
