@@ -46,6 +46,11 @@ test('takes the distance from the frame on screen, and counts a stall that reach
   expect(figures({ watchers })).toMatchObject({ distanceSeconds: 5, stalls: 1, earlyStalls: 1, cpuShare: 0.1 });
 });
 
+test('gives the bit rate of tracks that are fetched out of step', () => {
+  const requests = ['/video/1.m4s', '/audio/2.m4s'].map((path) => request(path, 11_000, 100));
+  expect(figures({ requests }).bitsPerSecond).toBe(800);
+});
+
 test('gives no figures for a viewer that never played', () => {
   const blank = reading(20_000, { frame: undefined });
   expect(() => figures({ watchers: [watcher(blank, blank, blank)] })).toThrow('never showed a frame');

@@ -101,7 +101,9 @@ function originFigures({ requests, viewers, fromMs, toMs }: Observations): Origi
   const streamBytes = sum([...sizes.values()]);
   const copiesOf = (some: LoggedRequest[]): number => sum(some.map(({ bytes }) => bytes)) / streamBytes;
   const counted = ofPieces.filter(({ path }) => sizes.has(path));
-  const segments = new Set([...sizes.keys()].map((path) => PIECE_PATH.exec(path)![1])).size;
+  // Tracks can be a piece out of step at either edge, so the length is that of the longest one.
+  const tracks = [...sizes.keys()].map((path) => path.replace(PIECE_PATH, ''));
+  const segments = Math.max(...[...new Set(tracks)].map((track) => tracks.filter((each) => each === track).length));
   return {
     copies: copiesOf(counted),
     notaryCopies: copiesOf(counted.filter(({ headers }) => !headers['user-agent']?.includes('Chrome'))),
