@@ -1,3 +1,4 @@
+import { changeAdaptation, DEFAULT_ADAPTATION, readAdaptation } from './adaptation-options.ts';
 import { bufferSeconds, watchStalls } from './element-figures.ts';
 import { type ElementState, watchElementState } from './element-state.ts';
 import { Emitter } from './emitter.ts';
@@ -23,10 +24,25 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
   let pipeline: Pipeline | undefined;
   let layer: Quality | undefined;
   let stalls = 0;
+  let adaptation = DEFAULT_ADAPTATION;
+  let checkedQuality = adaptation.quality;
+
+  const qualities = (): Quality[] => pipeline?.qualities?.() ?? [];
+
+  function checkQuality(): void {
+    if (!layer || adaptation.quality === checkedQuality) return;
+    checkedQuality = adaptation.quality;
+    const names = ['auto', ...qualities().map(({ name }) => name)];
+    if (names.includes(checkedQuality)) return;
+    const message = `This stream has no quality "${checkedQuality}", so the choice is automatic. Give one of: ${names.join(', ')}.`;
+    events.emit('notice', { code: 'no-such-quality', message });
+  }
 
   async function start(): Promise<void> {
     checkSharingOptions(options);
     checkDelay(options.liveDelaySeconds);
+    adaptation = readAdaptation(options);
+    engines.setSenderRule(adaptation.senders);
     const src = resolveSource(options.src, document.baseURI, location.protocol);
     const fetching = fetchManifest(src, signal);
     preloadPipeline(src);
@@ -41,8 +57,12 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
       video,
       manifest,
       liveDelaySeconds,
+      adaptation: () => adaptation,
       openEngine: (stream) => engines.open(stream),
-      onQuality: (quality) => events.emit('quality', (layer = quality)),
+      onQuality(quality) {
+        events.emit('quality', (layer = quality));
+        checkQuality();
+      },
       onError(error) {
         if (failed) return;
         failed = true;
@@ -81,6 +101,15 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
     }),
     on: (event, listener) => events.on(event, listener),
     setSharing: (on) => engines.setSharing(on),
+    qualities,
+    setAdaptation(changes) {
+      const before = adaptation;
+      adaptation = changeAdaptation(before, changes);
+      if (JSON.stringify(adaptation) === JSON.stringify(before)) return;
+      engines.setSenderRule(adaptation.senders);
+      pipeline?.adapt?.();
+      checkQuality();
+    },
     destroy() {
       events.clear();
       alive.abort();

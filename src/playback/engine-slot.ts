@@ -1,6 +1,8 @@
+import type { SenderRule } from '../adaptation/sender-selection.ts';
 import { createEngine } from '../browser/create-engine.ts';
 import type { Engine, EngineOptions, SharingNotice, SharingStats } from '../delivery/engine-api.ts';
-import { PlayerError } from './player-error.ts';
+import { CODING_MODES, type CodingMode } from '../mesh/coder.ts';
+import { checkOneOf, checkType } from './check-option.ts';
 
 export interface SharingOptions {
   /** The signaling server, such as `wss://example.com/signal`. Without it, everything comes from the origin. */
@@ -12,6 +14,8 @@ export interface SharingOptions {
    * A function is asked for each source, with its manifest's URL.
    */
   readonly streamName?: string | ((manifestUrl: string) => string | undefined);
+  /** Whether to ask neighbours for network-coded blocks. `auto` unless given. */
+  readonly coding?: CodingMode;
 }
 
 export type StreamIdentity = Pick<EngineOptions, 'manifestUrl' | 'sealing'>;
@@ -28,20 +32,18 @@ const NO_TOTALS = {
 };
 
 /** Throws `PlayerError`. */
-export function checkSharingOptions({ signaling, sharing, streamName }: SharingOptions): void {
-  const expect = (name: string, value: unknown, types: string[], example: string): void => {
-    if (value === undefined || types.includes(typeof value)) return;
-    throw new PlayerError('bad-option', `The option ${name} must be a ${types.join(' or a ')}, such as ${example}.`);
-  };
-  expect('signaling', signaling, ['string'], '"wss://example.com/signal"');
-  expect('sharing', sharing, ['boolean'], 'false');
-  expect('streamName', streamName, ['string', 'function'], '"match-42"');
+export function checkSharingOptions({ signaling, sharing, streamName, coding }: SharingOptions): void {
+  checkType('signaling', signaling, ['string'], '"wss://example.com/signal"');
+  checkType('sharing', sharing, ['boolean'], 'false');
+  checkType('streamName', streamName, ['string', 'function'], '"match-42"');
+  checkOneOf('coding', coding, CODING_MODES);
 }
 
 /** Holds the engine of whichever stream is playing. The viewer's choice and totals outlast each engine. */
 export class EngineSlot {
   private engine: Engine | undefined;
   private sharing: boolean;
+  private senderRule: SenderRule = 'soonest';
   private closedTotals = NO_TOTALS;
 
   constructor(
@@ -53,11 +55,13 @@ export class EngineSlot {
 
   /** Replaces any engine opened before. */
   open(stream: StreamIdentity): Engine {
-    const { signaling, streamName } = this.options;
+    const { signaling, streamName, coding } = this.options;
     const name = typeof streamName === 'function' ? streamName(stream.manifestUrl) : streamName;
     this.close();
     const { sharing, onNotice } = this;
-    return (this.engine = createEngine({ ...stream, name: name || undefined, signaling, sharing, onNotice }));
+    this.engine = createEngine({ ...stream, name: name || undefined, signaling, sharing, coding, onNotice });
+    this.engine.setSenderRule(this.senderRule);
+    return this.engine;
   }
 
   close(): void {
@@ -74,6 +78,11 @@ export class EngineSlot {
   setSharing(on: boolean): void {
     this.sharing = on;
     this.engine?.setSharing(on);
+  }
+
+  setSenderRule(rule: SenderRule): void {
+    this.senderRule = rule;
+    this.engine?.setSenderRule(rule);
   }
 
   private totals(): typeof NO_TOTALS {

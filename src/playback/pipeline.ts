@@ -1,4 +1,5 @@
 import type { Engine } from '../delivery/engine-api.ts';
+import type { Adaptation } from './adaptation-options.ts';
 import type { StreamIdentity } from './engine-slot.ts';
 import type { PipelineName, Quality } from './player-api.ts';
 import type { PlayerError } from './player-error.ts';
@@ -16,6 +17,8 @@ export interface PipelineHost {
   readonly video: HTMLVideoElement;
   readonly manifest: FetchedManifest;
   readonly liveDelaySeconds: number | undefined;
+  /** As it is now. A `quality` that the stream lacks, or a `policy` for another kind of stream, counts as `auto`. */
+  adaptation(): Adaptation;
   /** Replaces any engine opened before. The player reports its figures, and destroys it. */
   openEngine(stream: StreamIdentity): Engine;
   onQuality(quality: Quality): void;
@@ -27,5 +30,9 @@ export interface PipelineHost {
 export interface Pipeline {
   readonly name: PipelineName;
   liveDistanceSeconds(): number | undefined;
+  /** What the viewer can choose from, lowest bit rate first, each with a name of its own. Empty until known. */
+  qualities?(): Quality[];
+  /** The host's `adaptation` has changed. */
+  adapt?(): void;
   destroy(): void;
 }

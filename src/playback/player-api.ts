@@ -1,8 +1,9 @@
 import type { SharingNotice, SharingStats } from '../delivery/engine-api.ts';
+import type { AdaptationOptions } from './adaptation-options.ts';
 import type { SharingOptions } from './engine-slot.ts';
 import type { PlayerError } from './player-error.ts';
 
-export interface PlayerOptions extends SharingOptions {
+export interface PlayerOptions extends SharingOptions, AdaptationOptions {
   /** The manifest's URL. It may be relative to the page. */
   readonly src: string;
   /** Live streams only: how far behind the end of the newest segment to play. Three segments unless given. */
@@ -37,11 +38,17 @@ export interface PlaybackStats {
 
 export interface PlayerStats extends SharingStats, PlaybackStats {}
 
+/** The `quality` option names none of the stream's, so the choice stays automatic. */
+export interface QualityNotice {
+  readonly code: 'no-such-quality';
+  readonly message: string;
+}
+
 export interface PlayerEvents {
   /** Playback cannot go on. What is buffered still plays. */
   error: PlayerError;
-  /** Sharing is off or reduced. Playback goes on over HTTP. */
-  notice: SharingNotice;
+  /** Something is not as it was asked for, such as sharing. Playback goes on. */
+  notice: SharingNotice | QualityNotice;
   /** Another layer or rendition has come on screen. */
   quality: Quality;
 }
@@ -51,6 +58,10 @@ export interface Player {
   /** Returns the function that removes the listener. */
   on<Name extends keyof PlayerEvents>(event: Name, listener: (detail: PlayerEvents[Name]) => void): () => void;
   setSharing(on: boolean): void;
+  /** The layers or renditions to choose from, lowest bit rate first. Complete by the first `quality` event. */
+  qualities(): Quality[];
+  /** Changes the options given, while playing. Throws `bad-option`, having changed nothing. */
+  setAdaptation(changes: AdaptationOptions): void;
   /** Stops all transfers and frees the video element for another player. */
   destroy(): void;
 }

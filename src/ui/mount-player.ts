@@ -14,9 +14,7 @@ export function mountPlayer(frame: HTMLElement, video: HTMLVideoElement, options
     frame.append(message);
   });
   return {
-    stats: () => player.stats(),
-    on: (event, listener) => player.on(event, listener),
-    setSharing: (on) => player.setSharing(on),
+    ...player,
     destroy() {
       player.destroy();
       message.remove();

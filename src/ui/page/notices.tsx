@@ -1,11 +1,10 @@
 import type { ReactElement } from 'react';
-import type { SharingNotice } from '../../delivery/engine-api.ts';
-import type { Player } from '../../playback/player-api.ts';
+import type { Player, PlayerEvents } from '../../playback/player-api.ts';
 import { useStats } from './use-stats.ts';
 
 interface NoticesProps {
   readonly player: Player;
-  readonly notice: SharingNotice | undefined;
+  readonly notice: PlayerEvents['notice'] | undefined;
   readonly complaint: string | undefined;
 }
 

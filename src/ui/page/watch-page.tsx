@@ -1,5 +1,5 @@
 import { type ReactElement, useEffect, useState } from 'react';
-import type { SharingNotice } from '../../delivery/engine-api.ts';
+import type { PlayerEvents } from '../../playback/player-api.ts';
 import { Player, type PlayerHandle } from '../react.tsx';
 import { signalingBeside } from '../signaling-url.ts';
 import type { Address } from './address.ts';
@@ -11,7 +11,7 @@ import './watch-page.css';
 
 export function WatchPage({ address }: { address: Address }): ReactElement {
   const [player, setPlayer] = useState<PlayerHandle | null>(null);
-  const [notice, setNotice] = useState<SharingNotice>();
+  const [notice, setNotice] = useState<PlayerEvents['notice']>();
 
   // For tests, and for people at the console.
   useEffect(() => void Object.assign(window, { layercast: player }), [player]);
