@@ -47,7 +47,8 @@ async function measure(options: LadderOptions): Promise<Point> {
 async function kbpsToMatch(goal: Point, temporalLayers: number): Promise<number> {
   const at = (share: number): Promise<Point> =>
     measure({ temporalLayers, layers: [{ height: Number(height), kbps: Math.round(goal.kbps * share) }] });
-  const [low, high] = [await at(0.6), await at(1)];
+  const [low, high] = [await at(0.45), await at(1.1)];
+  if (goal.decibels < low.decibels || goal.decibels > high.decibels) console.warn('The next figure is extrapolated.');
   return low.kbps * (high.kbps / low.kbps) ** ((goal.decibels - low.decibels) / (high.decibels - low.decibels));
 }
 

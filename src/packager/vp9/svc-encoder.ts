@@ -12,6 +12,7 @@ const CONTROLS = {
   colorSpace: 46,
   rowThreads: 55,
   interLayerPrediction: 60,
+  keepQualityAtCuts: 68,
 };
 const ABI_MISMATCH = 3;
 const MAX_ABI_VERSION = 100;
@@ -54,6 +55,8 @@ export class SvcEncoder {
       [CONTROLS.tileColumns, 2],
     ];
     for (const [id, value] of controls) this.check(libvpx.control(this.context, id, value));
+    // Otherwise an unlayered encode gives a cut the worst quality. Older releases lack the control, so it may fail.
+    libvpx.control(this.context, CONTROLS.keepQualityAtCuts, 1);
   }
 
   /** Takes an I420 picture, which must stay as it is until this resolves. One call at a time. */
