@@ -43,12 +43,12 @@ async function measure(options: LadderOptions): Promise<Point> {
   };
 }
 
-/** Interpolates between two encodes, with the rate on a log scale. */
-async function kbpsToMatch(goal: Point, temporalLayers: number): Promise<number> {
+/** Interpolates between two encodes, with the rate on a log scale. Undefined if they do not enclose the goal. */
+async function kbpsToMatch(goal: Point, temporalLayers: number): Promise<number | undefined> {
   const at = (share: number): Promise<Point> =>
     measure({ temporalLayers, layers: [{ height: Number(height), kbps: Math.round(goal.kbps * share) }] });
   const [low, high] = [await at(0.45), await at(1.1)];
-  if (goal.decibels < low.decibels || goal.decibels > high.decibels) console.warn('The next figure is extrapolated.');
+  if (goal.decibels < low.decibels || goal.decibels > high.decibels) return undefined;
   return low.kbps * (high.kbps / low.kbps) ** ((goal.decibels - low.decibels) / (high.decibels - low.decibels));
 }
 
@@ -62,7 +62,9 @@ try {
     ['One layer', 1],
   ] as const) {
     const kbps = await kbpsToMatch(layered, temporalLayers);
-    console.log(`${name}: ${kbps.toFixed(0)} kbit/s; layered takes ${(layered.kbps / kbps).toFixed(2)} times that`);
+    if (!kbps) console.log(`${name}: this quality is outside the rates that were tried`);
+    else
+      console.log(`${name}: ${kbps.toFixed(0)} kbit/s; layered takes ${(layered.kbps / kbps).toFixed(2)} times that`);
   }
 } finally {
   rmSync(scratch, { recursive: true });
