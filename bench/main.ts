@@ -1,9 +1,11 @@
 import { Command } from 'commander';
+import { addCodingBenchmarks } from './coding/command.ts';
 import { addLiveBenchmark } from './live/command.ts';
 import { addStartupBenchmark } from './startup.ts';
 import { addStreamsBenchmark } from './streams.ts';
 
 const program = new Command('npm run bench --').description('Measures Layercast beside other players.');
+addCodingBenchmarks(program);
 addLiveBenchmark(program);
 addStartupBenchmark(program);
 addStreamsBenchmark(program);

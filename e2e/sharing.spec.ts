@@ -1,8 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from './support/fixtures.ts';
 import { packedStream } from './support/media.ts';
 
 const SECONDS = 30;
+const THIN_UPLINK = readFileSync(new URL('support/thin-uplink.js', import.meta.url), 'utf8');
 
 async function play({ src, signaling }) {
   const { createPlayer } = await import('layercast');
@@ -11,19 +13,6 @@ async function play({ src, signaling }) {
   window.layercast = createPlayer(video, { src, signaling });
   window.notices = [];
   window.layercast.on('notice', ({ code }) => window.notices.push(code));
-}
-
-/** Sends blocks one in every 40 ms, so that a piece is under way for long enough to be cut short. */
-function uploadSlowly() {
-  const send = RTCDataChannel.prototype.send;
-  let turn = Promise.resolve();
-  RTCDataChannel.prototype.send = function (data) {
-    const pauseMs = data.length > 1000 ? 40 : 0;
-    turn = turn.then(async () => {
-      if (pauseMs) await new Promise((resolve) => setTimeout(resolve, pauseMs));
-      if (this.readyState === 'open') send.call(this, data);
-    });
-  };
 }
 
 /** Writes a mark that no real piece has over the end of every block, which is message type 6. */
@@ -137,7 +126,7 @@ it('plays without a stall when signaling is down from the start, or WebRTC is ab
 });
 
 it('sharing goes on when signaling is killed, and playback when the supplier closes mid-piece', async ({ swarm }) => {
-  const supplier = await swarm.join({ initScript: uploadSlowly });
+  const supplier = await swarm.join({ initScript: THIN_UPLINK });
   await holdsAll(supplier);
   await pause(supplier);
   const viewer = await swarm.join();

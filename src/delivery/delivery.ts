@@ -136,12 +136,12 @@ export class Delivery {
   private slackMs(): number {
     const { originLink, swarm, timerLagMs } = this.context;
     const { piece, request } = this;
-    const played = swarm.mesh.followed.bitsPerSecond;
+    const played = swarm.mesh.followed.bitsPerSecondUpTo(this.place.priority);
     const origin = originLink.meter.bitsPerSecond;
-    // Every followed track may need the origin at the same moment, so the estimate covers them all.
+    // Every track that is needed as much may need the origin at the same moment, so the estimate covers them all.
     const wholeMs = request.durationMs * (origin && played ? played / origin : 0.5);
     const missingShare = piece?.seal ? blockIndices(piece.missing).length / piece.blockCount : 1;
-    return slackMs(request.timeLeftMs() - timerLagMs, wholeMs * missingShare);
+    return slackMs(request.timeLeftMs() - timerLagMs, wholeMs * missingShare, this.place.priority > 0);
   }
 
   private reviewAt(atMs: number): void {

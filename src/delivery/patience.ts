@@ -3,6 +3,7 @@ import type { Rank } from '../mesh/standing.ts';
 /** Left for the origin's first byte and for the player to append the piece. */
 const MARGIN_MS = 500;
 const ORIGIN_TIME_FACTOR = 1.5;
+const MAX_OPTIONAL_RESERVE_MS = 800;
 /** How long a silent claim is believed, at least. It may be waiting for the origin and the notary. */
 const CLAIM_MS = 2500;
 /** How long blocks are expected from a neighbour who is itself still getting them. */
@@ -35,9 +36,13 @@ export interface Situation {
   readonly linksDueAtMs: number;
 }
 
-/** How long neighbours can be given before the origin must be asked, if playback is not to stall. */
-export function slackMs(timeLeftMs: number, originMs: number): number {
-  return timeLeftMs - MARGIN_MS - ORIGIN_TIME_FACTOR * originMs;
+/**
+ * How long neighbours can be given before the origin must be asked, if the piece is to be on time. A layer that playback
+ * can do without leaves the origin only so long, or else a crowd that has slowed the origin would turn to it all the more.
+ */
+export function slackMs(timeLeftMs: number, originMs: number, optional: boolean): number {
+  const reserveMs = MARGIN_MS + ORIGIN_TIME_FACTOR * originMs;
+  return timeLeftMs - (optional ? Math.min(reserveMs, MAX_OPTIONAL_RESERVE_MS) : reserveMs);
 }
 
 /**

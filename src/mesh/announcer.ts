@@ -1,5 +1,7 @@
+import { firstBlocks } from '../protocol/block-set.ts';
 import { type MapEntry, MAX_MAP_ENTRIES, unsealedEntry } from '../protocol/peer-messages.ts';
 import type { Coder } from './coder.ts';
+import type { Flows } from './flows.ts';
 import type { Neighbour } from './neighbour.ts';
 import type { Piece } from './piece.ts';
 import type { Clock } from './ports.ts';
@@ -8,9 +10,12 @@ import type { Store } from './store.ts';
 /** The least time between two buffer maps, by how much the news matters. Each map is a packet to every neighbour. */
 const GAP_MS = { claim: 0, milestone: 40, progress: 120 };
 
+/** A neighbour who sent a block this recently learns from the map that it arrived. */
+const SENDER_MS = 1000;
+
 /** Tells neighbours what this viewer holds, in batches. */
 export class Announcer {
-  private readonly changed = new Map<string, Piece>();
+  private readonly changed = new Map<string, { piece: Piece; forAll: boolean }>();
   private sentAtMs = -Infinity;
   private dueAtMs = Infinity;
   private cancelTimer: (() => void) | undefined;
@@ -20,6 +25,7 @@ export class Announcer {
     private readonly store: Store,
     private readonly neighbours: ReadonlySet<Neighbour>,
     private readonly coder: Coder,
+    private readonly flows: Flows,
   ) {}
 
   /** Sends the whole map, even an empty one: the neighbour waits for it. */
@@ -33,7 +39,7 @@ export class Announcer {
 
   announce(piece: Piece, news: keyof typeof GAP_MS): void {
     if (!this.neighbours.size) return;
-    this.changed.set(piece.key, piece);
+    this.changed.set(piece.key, { piece, forAll: news !== 'progress' || Boolean(this.changed.get(piece.key)?.forAll) });
     const dueAtMs = this.sentAtMs + GAP_MS[news];
     const waitMs = dueAtMs - this.clock.nowMs();
     // What is due goes out with the event that found it so, since a background tab's timers run late.
@@ -46,7 +52,12 @@ export class Announcer {
   }
 
   private entryOf(piece: Piece): MapEntry {
-    return this.store.has(piece) ? piece.mapEntry(this.coder.states(piece)) : unsealedEntry(piece.id, false);
+    const { id, blockCount, tag, held } = piece;
+    if (!this.store.has(piece)) return unsealedEntry(id, false);
+    const claimed = piece.claimed !== 0n && !piece.complete;
+    if (!piece.seal) return unsealedEntry(id, claimed);
+    const [pushed, generations] = [this.flows.isReliable(id.track), this.coder.states(piece)];
+    return { piece: id, claimed, pushed, blockCount, tag, held, generations };
   }
 
   private flush(): void {
@@ -54,9 +65,20 @@ export class Announcer {
     this.cancelTimer?.();
     this.dueAtMs = Infinity;
     this.sentAtMs = this.clock.nowMs();
-    const entries = [...this.changed.values()].map((piece) => this.entryOf(piece));
+    const news = [...this.changed.values()].map(({ piece, forAll }) => ({ piece, forAll, entry: this.entryOf(piece) }));
     this.changed.clear();
-    for (const neighbour of this.neighbours) send(neighbour, entries);
+    for (const neighbour of this.neighbours) {
+      const isSender = this.sentAtMs - neighbour.quietSinceMs < SENDER_MS;
+      const entries = news
+        .filter(({ piece, forAll, entry }) => {
+          if (forAll || isSender || !entry.blockCount) return true;
+          return (
+            !neighbour.isPushed(piece.id.track) && neighbour.holding(piece)?.held !== firstBlocks(entry.blockCount)
+          );
+        })
+        .map(({ entry }) => entry);
+      if (entries.length) send(neighbour, entries);
+    }
   }
 }
 

@@ -115,6 +115,14 @@ export class Flows {
     this.ask(flows);
   }
 
+  /** Whether every stripe of the track has a sender who has not been late with it lately. */
+  isReliable(track: number): boolean {
+    const inflows = [...(this.tracks.get(track)?.inflows.values() ?? [])];
+    return (
+      this.isPushed(track) && inflows.every(({ lateness, latePosition }) => !lateness && latePosition === undefined)
+    );
+  }
+
   /** Whether every stripe of the track has a sender. */
   isPushed(track: number): boolean {
     return this.tracks.get(track)?.inflowStripes === ALL_STRIPES;

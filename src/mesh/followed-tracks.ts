@@ -35,8 +35,15 @@ export class FollowedTracks {
 
   /** Of all followed tracks together. */
   get bitsPerSecond(): number {
+    return this.bitsPerSecondUpTo(Infinity);
+  }
+
+  /** Of the followed tracks that are needed at least as much as this. */
+  bitsPerSecondUpTo(priority: number): number {
     let sum = 0;
-    for (const track of this.tracks.keys()) sum += this.get(track)?.bitsPerSecond ?? 0;
+    for (const followed of this.tracks.values()) {
+      if (followed.priority <= priority && this.get(followed.track)) sum += followed.bitsPerSecond;
+    }
     return sum;
   }
 

@@ -96,7 +96,7 @@ export class Mesh {
     this.downloads = new Downloads(ports, neighbours, this.flows, this.followed, this.coder);
     this.standing = new Standing(ports, neighbours);
     this.reputation = new Reputation(clock, neighbours);
-    this.announcer = new Announcer(clock, this.store, neighbours, this.coder);
+    this.announcer = new Announcer(clock, this.store, neighbours, this.coder, this.flows);
   }
 
   /** Lets go of what has lapsed. To be called every second or so. */
@@ -220,7 +220,15 @@ export class Mesh {
     const nowMs = this.ports.clock.nowMs();
     const { claimed = false, held = 0n, generations = [] } = from.holding(piece) ?? {};
     from.record(
-      { piece: seal.piece, claimed, blockCount: seal.hashes.length, tag: sealTag(seal), held, generations },
+      {
+        piece: seal.piece,
+        claimed,
+        blockCount: seal.hashes.length,
+        tag: sealTag(seal),
+        pushed: from.isPushed(seal.piece.track),
+        held,
+        generations,
+      },
       nowMs,
     );
     const verdict = await this.store.addSeal(piece, seal);

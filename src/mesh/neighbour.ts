@@ -50,6 +50,7 @@ export class Neighbour {
   private shunnedUntilMs = -Infinity;
   private readonly holdings = new Map<string, Holding>();
   private readonly positions = new Map<number, number>();
+  private readonly pushedTracks = new Map<number, boolean>();
   private readonly declined = new Map<string, BlockSet>();
 
   constructor(
@@ -66,6 +67,7 @@ export class Neighbour {
     }
     const before = this.holdings.get(key);
     if (!before) setBounded(this.positions, entry.piece.track, entry.piece.position, MAX_TRACKS);
+    setBounded(this.pushedTracks, entry.piece.track, entry.pushed, MAX_TRACKS);
     const foreign = before !== undefined && before.foreign && before.tag === entry.tag;
     setBounded(this.holdings, key, { ...entry, sinceMs: before?.sinceMs ?? nowMs, foreign }, MAX_STORED_PIECES);
     return !before || entry.blockCount > before.blockCount || (entry.held & ~before.held) !== 0n;
@@ -90,6 +92,11 @@ export class Neighbour {
   /** The position of the piece that it took up last on this track. */
   positionOn(track: number): number | undefined {
     return this.positions.get(track);
+  }
+
+  /** Whether flows bring it the whole track, by its latest word. */
+  isPushed(track: number): boolean {
+    return this.pushedTracks.get(track) ?? false;
   }
 
   decline(id: PieceId, blocks: BlockSet): void {

@@ -1,7 +1,6 @@
 import { type BlockSet, firstBlocks } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
-import type { GenerationState, Span } from '../protocol/generations.ts';
-import type { MapEntry } from '../protocol/peer-messages.ts';
+import type { Span } from '../protocol/generations.ts';
 import { type PieceId, pieceKey } from '../protocol/piece-id.ts';
 import type { Seal } from '../protocol/seal.ts';
 
@@ -54,11 +53,6 @@ export class Piece {
 
   get complete(): boolean {
     return this.seal !== undefined && this.missing === 0n;
-  }
-
-  mapEntry(generations: readonly GenerationState[]): MapEntry {
-    const claimed = this.claimed !== 0n && !this.complete;
-    return { piece: this.id, claimed, blockCount: this.blockCount, tag: this.tag, held: this.held, generations };
   }
 }
 

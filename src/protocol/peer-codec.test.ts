@@ -12,9 +12,18 @@ const blocks = fc.bigInt(0n, firstBlocks(1024));
 const stripes = fc.nat(15);
 const generations = fc.array(fc.constantFrom(...GENERATION_STATES), { maxLength: 128 });
 const entry = fc
-  .record({ piece, claimed: fc.boolean(), blockCount: fc.nat(1024), tag: fc.nat(0xffff), held: blocks, generations })
+  .record({
+    piece,
+    claimed: fc.boolean(),
+    pushed: fc.boolean(),
+    blockCount: fc.nat(1024),
+    tag: fc.nat(0xffff),
+    held: blocks,
+    generations,
+  })
   .map((any) => ({
     ...any,
+    pushed: any.pushed && any.blockCount > 0,
     tag: any.blockCount && any.tag,
     held: any.held & firstBlocks(any.blockCount),
     generations: any.blockCount ? any.generations : [],

@@ -27,6 +27,7 @@ const CLAIMED = 1;
 const SEALED = 2;
 const WHOLE = 4;
 const CODES = 8;
+const PUSHED = 16;
 const U32_MAX = 0xffffffff;
 
 function writeBlocks(writer: WireWriter, blocks: BlockSet): WireWriter {
@@ -49,10 +50,17 @@ function readGenerations(reader: WireReader): GenerationState[] {
   return Array.from({ length }, (_, index) => GENERATION_STATES[Number((bits >> BigInt(2 * index)) & 3n)]!);
 }
 
-function writeEntry(writer: WireWriter, { piece, claimed, blockCount, tag, held, generations }: MapEntry): void {
+function writeEntry(
+  writer: WireWriter,
+  { piece, claimed, pushed, blockCount, tag, held, generations }: MapEntry,
+): void {
   const whole = held === firstBlocks(blockCount);
   const flags =
-    (claimed ? CLAIMED : 0) | (blockCount ? SEALED : 0) | (whole ? WHOLE : 0) | (generations.length ? CODES : 0);
+    (claimed ? CLAIMED : 0) |
+    (pushed ? PUSHED : 0) |
+    (blockCount ? SEALED : 0) |
+    (whole ? WHOLE : 0) |
+    (generations.length ? CODES : 0);
   writePieceId(writer, piece).u8(flags);
   if (!blockCount) return;
   writer
@@ -72,7 +80,8 @@ function readEntry(reader: WireReader): MapEntry {
   const tag = (reader.u8() << 8) | reader.u8();
   const all = firstBlocks(blockCount);
   const held = flags & WHOLE ? all : readBlocks(reader) & all;
-  return { piece, claimed, blockCount, tag, held, generations: flags & CODES ? readGenerations(reader) : [] };
+  const pushed = (flags & PUSHED) !== 0;
+  return { piece, claimed, pushed, blockCount, tag, held, generations: flags & CODES ? readGenerations(reader) : [] };
 }
 
 function readData(reader: WireReader): Bytes {

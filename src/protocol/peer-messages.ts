@@ -22,6 +22,8 @@ export interface MapEntry {
   readonly piece: PieceId;
   /** The sender is taking the piece from the origin, or holds the origin's bytes and can get their seal. */
   readonly claimed: boolean;
+  /** Flows are bringing the sender this track in full, so it needs no word of others' progress on it. */
+  readonly pushed: boolean;
   /** 0 until the sender has the seal. */
   readonly blockCount: number;
   /** `sealTag` of the sender's seal. */
@@ -32,7 +34,7 @@ export interface MapEntry {
 }
 
 export function unsealedEntry(piece: PieceId, claimed: boolean): MapEntry {
-  return { piece, claimed, blockCount: 0, tag: 0, held: 0n, generations: [] };
+  return { piece, claimed, pushed: false, blockCount: 0, tag: 0, held: 0n, generations: [] };
 }
 
 export interface RequestMessage {

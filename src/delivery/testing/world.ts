@@ -1,3 +1,4 @@
+// @ts-nocheck
 // A swarm of real engines on virtual ports, with real bytes, hashes and signatures.
 import { createPublicKey, verify } from 'node:crypto';
 import { assembleSimdModule } from '../../../scripts/simd-module.ts';
@@ -48,9 +49,10 @@ export function corrupt(message) {
 export class World {
   clock = new VirtualClock();
   /** Each request that the origin saw. */
-  requests = [];
+  requests: any[] = [];
   /** Fault switches. `answer` may give another status or file for a request. */
   origin = { ignoresRange: false, answer: (_request) => undefined };
+  random: () => number;
   signalingUp = true;
   trustedMesh = false;
   notarized = 0;
@@ -113,7 +115,7 @@ export class World {
     tamper = (message) => message,
     timerStepMs = 0,
     token = '',
-    coding = undefined,
+    coding = 'auto',
   } = {}) {
     const { clock } = this;
     const host = new Host(up, down);
@@ -121,7 +123,7 @@ export class World {
       latencyMs: () => this.latencyMs * (1 + this.random() / 10),
       connectMs: () => 6 * this.latencyMs,
     };
-    const viewer = { host, tamper, links: [], notices: [], sent: [] };
+    const viewer = { host, tamper, links: [] as VirtualLink[], notices: [], sent: [] };
     const outgoing = (message) => (viewer.sent.push(message), viewer.tamper(message));
     const rounded = (ms) =>
       timerStepMs ? Math.ceil((clock.nowMs() + ms) / timerStepMs) * timerStepMs - clock.nowMs() : ms;
