@@ -59,7 +59,10 @@ export function bridgedNamespaces(scratch: string): Network {
 
     const { executablePath, args = [] } = chromiumOptions();
     const launcher = join(scratch, `chromium-${index}`);
-    writeFileSync(launcher, `#!/bin/sh\nexec nsenter --net --target ${pid} "$BROWSER" "$@"\n`, { mode: 0o755 });
+    // Real viewers do not share a processor with the encoder, so here they give way to it.
+    const giveWay = '{ echo 10 > /proc/self/autogroup; } 2> /dev/null';
+    const script = `#!/bin/sh\n${giveWay}\nexec nice nsenter --net --target ${pid} "$BROWSER" "$@"\n`;
+    writeFileSync(launcher, script, { mode: 0o755 });
     return chromium.launch({
       executablePath: launcher,
       env: { ...process.env, BROWSER: executablePath },

@@ -16,8 +16,9 @@ import { stripeBlocks } from './stripes.ts';
 import type { UploadCapacity } from './upload-capacity.ts';
 import type { Uploads } from './uploads.ts';
 
-/** How long a sender may be silent while others offer its blocks. */
-const QUIET_MS = 700;
+/** How long a sender may be silent while others offer its blocks. A lost packet alone can silence it for a second. */
+const MIN_QUIET_MS = 700;
+const MAX_QUIET_MS = 1500;
 /** With less slack than this, blocks are asked of anyone. */
 const URGENT_SLACK_MS = 400;
 const MAX_LATENESS = 3;
@@ -53,8 +54,9 @@ export class Flows {
   awaited(piece: Piece, offeredAtMs: number, slackMs: number): BlockSet {
     if (slackMs < URGENT_SLACK_MS) return 0n;
     const nowMs = this.clock.nowMs();
+    const quietMs = Math.min(Math.max(slackMs, MIN_QUIET_MS), MAX_QUIET_MS);
     return this.inflowsOf(piece.id)
-      .filter(([sender]) => nowMs - Math.max(offeredAtMs, sender.quietSinceMs) < QUIET_MS)
+      .filter(([sender]) => nowMs - Math.max(offeredAtMs, sender.quietSinceMs) < quietMs)
       .reduce((blocks, [, { stripes }]) => blocks | stripeBlocks(piece, stripes), 0n);
   }
 

@@ -9,7 +9,8 @@ import { stillSegment } from './still-segment.ts';
 
 /** How late a segment may be before a still takes its place. Viewers two segments from live can just bear it. */
 const GRACE_MS = 1000;
-const MAX_LEAD_MS = TARGET_SEGMENT_MS;
+/** Enough to make up for a slow start and a stall together. It paces a sender that is faster than real time. */
+const MAX_LEAD_MS = 3 * TARGET_SEGMENT_MS;
 /** A shorter still is not worth a segment. */
 const MIN_STILL_MS = 200;
 
