@@ -27,7 +27,11 @@ export function createSignaling(server: Server, options: SignalingOptions = {}):
     );
   }
   const settings = parseSettings(options);
-  const services: Services = { rooms: new MemoryRooms(), notary: new Notary(), trustedMesh: settings.trustedMesh };
+  const services: Services = {
+    rooms: new MemoryRooms(Math.random),
+    notary: new Notary(),
+    trustedMesh: settings.trustedMesh,
+  };
   const sessions = new Map<WebSocket, Session>();
   const upgrader = new WebSocketServer({
     noServer: true,

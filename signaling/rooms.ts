@@ -1,5 +1,11 @@
-import type { Suggestions } from '../src/protocol/signaling-messages.ts';
+import { groupOf, overlayGroup } from '../src/protocol/profile.ts';
+import type { OverlayFigures, ReportMessage, Suggestions } from '../src/protocol/signaling-messages.ts';
+import { Groups } from './groups.ts';
 import { Roster } from './roster.ts';
+
+/** Suggested beside the roster's: from the viewer's own group, and from each adjacent overlay. */
+const KIN = 6;
+const ADJACENT = 3;
 
 /** A viewer, as its room sees it. */
 export interface Member {
@@ -15,7 +21,10 @@ export interface Rooms {
   join(member: Member): Promise<void>;
   /** Does nothing for a member that was displaced. */
   leave(member: Member): Promise<void>;
-  suggest(member: Member): Promise<Suggestions>;
+  suggest(member: Member, adjacent?: readonly number[]): Promise<Suggestions>;
+  /** Replaces the member's last report. Does nothing for a member that was displaced. */
+  report(member: Member, report: ReportMessage): Promise<void>;
+  figures(member: Member, overlays: readonly number[]): Promise<OverlayFigures[]>;
   /** The room's size, this member included. */
   audience(member: Member): Promise<number>;
   /** False if the addressee is not in the sender's room. */
@@ -24,14 +33,21 @@ export interface Rooms {
 
 interface Room {
   readonly roster: Roster;
+  readonly groups: Groups;
   readonly members: Map<string, Member>;
 }
 
 export class MemoryRooms implements Rooms {
   private readonly rooms = new Map<string, Room>();
 
+  constructor(private readonly random: () => number) {}
+
   async join(member: Member): Promise<void> {
-    const room = this.rooms.get(member.room) ?? { roster: new Roster(), members: new Map<string, Member>() };
+    const room = this.rooms.get(member.room) ?? {
+      roster: new Roster(this.random),
+      groups: new Groups(this.random),
+      members: new Map<string, Member>(),
+    };
     this.rooms.set(member.room, room);
     const previous = room.members.get(member.id);
     room.members.set(member.id, member);
@@ -44,12 +60,28 @@ export class MemoryRooms implements Rooms {
     if (room?.members.get(member.id) !== member) return;
     room.members.delete(member.id);
     room.roster.remove(member.id);
+    room.groups.remove(member.id);
     if (room.roster.size === 0) this.rooms.delete(member.room);
   }
 
-  async suggest(member: Member): Promise<Suggestions> {
-    const peers = this.rooms.get(member.room)?.roster.suggest(member.id) ?? [];
-    return { peers, audience: await this.audience(member) };
+  async suggest({ id, room }: Member, adjacent: readonly number[] = []): Promise<Suggestions> {
+    const { roster, groups } = this.rooms.get(room) ?? {};
+    if (!roster || !groups) return { peers: [], audience: 0 };
+    const ids = roster.suggest(id);
+    const profile = groups.profileOf(id);
+    if (profile) ids.push(...groups.draw(groupOf(profile), KIN, [id, ...ids]));
+    for (const overlay of adjacent) ids.push(...groups.draw(overlayGroup(overlay), ADJACENT, [id, ...ids]));
+    return { peers: ids.map((peer) => ({ id: peer, profile: groups.profileOf(peer) })), audience: roster.size };
+  }
+
+  async report(member: Member, report: ReportMessage): Promise<void> {
+    const room = this.rooms.get(member.room);
+    if (room?.members.get(member.id) === member) room.groups.record(member.id, report);
+  }
+
+  async figures(member: Member, overlays: readonly number[]): Promise<OverlayFigures[]> {
+    const room = this.rooms.get(member.room);
+    return room ? overlays.map((overlay) => room.groups.figures(overlay)) : [];
   }
 
   async audience(member: Member): Promise<number> {

@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { seededRandom } from '../src/simulator/seeded-random.ts';
 import { Roster } from './roster.ts';
 
 test('suggests up to 12 others who are present, each once, led by the one who joined just before', () => {
   const steps = fc.array(fc.tuple(fc.nat(3), fc.nat(30).map(String)), { maxLength: 120, size: 'max' });
   const property = fc.property(steps, (changes) => {
-    const roster = new Roster();
+    const roster = new Roster(seededRandom(1));
     const present = new Set();
     for (const [kind, id] of changes) {
       if (kind === 0) {
@@ -26,7 +27,7 @@ test('suggests up to 12 others who are present, each once, led by the one who jo
 });
 
 test('alternates contemporaries with viewers drawn from all over a large room', () => {
-  const roster = new Roster();
+  const roster = new Roster(seededRandom(1));
   for (let id = 0; id < 15_000; id++) roster.add(String(id));
   const draws = Array.from({ length: 200 }, () => roster.suggest('7000').map(Number));
   expect([0, 2, 4, 6].map((index) => draws[0][index])).toEqual([6999, 7001, 6998, 7002]);

@@ -1,10 +1,10 @@
+import { Pool } from './pool.ts';
+
 const SUGGESTIONS = 12;
 const CONTEMPORARIES = 4;
 
 interface Seat {
   readonly id: string;
-  /** Its place in `seats`. */
-  index: number;
   earlier?: Seat;
   later?: Seat;
 }
@@ -12,22 +12,25 @@ interface Seat {
 /** Who is in one room, in a form that makes every operation cost the same at any size. */
 export class Roster {
   private readonly byId = new Map<string, Seat>();
-  /** In no order, for random draws. */
-  private readonly seats: Seat[] = [];
+  private readonly pool: Pool;
   /** The end of a list in order of joining. */
   private latest: Seat | undefined;
 
+  constructor(random: () => number) {
+    this.pool = new Pool(random);
+  }
+
   get size(): number {
-    return this.seats.length;
+    return this.pool.size;
   }
 
   /** A viewer who is already here keeps its place. */
   add(id: string): void {
     if (this.byId.has(id)) return;
-    const seat: Seat = { id, index: this.seats.length, earlier: this.latest, later: undefined };
+    const seat: Seat = { id, earlier: this.latest, later: undefined };
     if (this.latest) this.latest.later = seat;
     this.latest = seat;
-    this.seats.push(seat);
+    this.pool.add(id);
     this.byId.set(id, seat);
   }
 
@@ -37,8 +40,7 @@ export class Roster {
     if (seat.earlier) seat.earlier.later = seat.later;
     if (seat.later) seat.later.earlier = seat.earlier;
     else this.latest = seat.earlier;
-    this.swap(seat.index, this.seats.length - 1);
-    this.seats.pop();
+    this.pool.remove(id);
     this.byId.delete(id);
   }
 
@@ -48,7 +50,7 @@ export class Roster {
    */
   suggest(id: string): string[] {
     const contemporaries = this.contemporariesOf(id);
-    const strangers = this.draw(SUGGESTIONS - contemporaries.length, [id, ...contemporaries]);
+    const strangers = this.pool.draw(SUGGESTIONS - contemporaries.length, [id, ...contemporaries]);
     const pairs = contemporaries.flatMap((contemporary) => [contemporary, ...strangers.splice(0, 1)]);
     return [...pairs, ...strangers];
   }
@@ -63,22 +65,5 @@ export class Roster {
       later = later?.later;
     }
     return found.slice(0, CONTEMPORARIES);
-  }
-
-  /** The first steps of a Fisher-Yates shuffle. */
-  private draw(count: number, except: readonly string[]): string[] {
-    const drawn: string[] = [];
-    for (let index = 0; index < this.seats.length && drawn.length < count; index++) {
-      this.swap(index, index + Math.floor(Math.random() * (this.seats.length - index)));
-      const { id } = this.seats[index]!;
-      if (!except.includes(id)) drawn.push(id);
-    }
-    return drawn;
-  }
-
-  private swap(a: number, b: number): void {
-    const [first, second] = [this.seats[a]!, this.seats[b]!];
-    this.seats[(first.index = b)] = first;
-    this.seats[(second.index = a)] = second;
   }
 }

@@ -16,10 +16,10 @@ test("welcomes a packaged stream's viewers to the room that its seals name", asy
     stream: 'packaged',
     nowMs: expect.closeTo(Date.now(), -5),
     iceServers: [],
-    peers: [first.id],
+    peers: [{ id: first.id }],
     audience: 2,
   });
-  expect(await first.suggest()).toMatchObject({ peers: [second.id], audience: 2 });
+  expect(await first.suggest()).toMatchObject({ peers: [{ id: second.id }], audience: 2 });
 });
 
 test("names other rooms by the site's name, else by the URL without its token, and reveals neither", async () => {
@@ -50,7 +50,7 @@ test('gives a reconnecting viewer its id back, and closes its old socket', async
   const site = await startSignaling();
   const [old, other] = [await site.join({ secret: SECRET }), await site.join()];
   const renewed = await site.join({ secret: SECRET });
-  expect(renewed.welcome).toMatchObject({ id: old.id, peers: [other.id], audience: 2 });
+  expect(renewed.welcome).toMatchObject({ id: old.id, peers: [{ id: other.id }], audience: 2 });
   expect(await old.closed).toBe(4000);
   await other.suggest();
   other.send({ type: 'relay', to: old.id, data: 'hello' });
@@ -80,6 +80,8 @@ test.each([
   ['a backward range', notarize({ range: { start: 5, end: 5 } })],
   ['a negative position', notarize({ position: -1 })],
   ['a track beyond 32 bits', notarize({ track: 2 ** 32 })],
+  ['a report without numbers', '{"type":"report","profile":{"qualityClass":"3","quality":null}}'],
+  ['a survey of 33 overlays', JSON.stringify({ type: 'survey', overlays: Array(33).fill(1) })],
   ['a second join', JSON.stringify({ type: 'join', version: 1, secret: SECRET, url: 'http://127.0.0.1/' })],
 ])('refuses %s, and carries on', async (_name, data) => {
   const site = await startSignaling();
@@ -127,6 +129,9 @@ test('either refuses a message with any one field changed, or reads it as someth
     { type: 'join', version: 1, secret: SECRET, url: 'http://127.0.0.1/', sealed: 'packaged', name: 'n' },
     { type: 'notarize', ref: 1, url: 'x', range: { start: 0, end: 1 }, track: 1, position: 1, notBeforeMs: 1 },
     { type: 'relay', to: 'x', data: 1 },
+    { type: 'report', profile: { qualityClass: 1, quality: 1, overlay: 1 }, uploadCopies: 1, peerCopies: 1 },
+    { type: 'suggest', adjacent: [1] },
+    { type: 'survey', overlays: [1] },
   ];
   const property = fc.property(fc.constantFrom(...valid), fc.nat(), fc.jsonValue(), (message, pick, value) => {
     const names = Object.keys(message);

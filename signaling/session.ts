@@ -4,6 +4,7 @@ import { admit } from './admission.ts';
 import { NotaryDesk } from './notary/notary-desk.ts';
 import type { Notary } from './notary/notary.ts';
 import type { OriginAccess } from './origin-access.ts';
+import { answerInRoom } from './room-messages.ts';
 import type { Member, Rooms } from './rooms.ts';
 import { parseViewerMessage, Refusal } from './viewer-messages.ts';
 import { ViewerSocket } from './viewer-socket.ts';
@@ -56,15 +57,9 @@ export class Session {
     if (!socket.isOpen) return;
     if (message.type === 'join') return this.join(message);
     if (!member) throw new Refusal('bad-message', 'The first message must be a join.');
-    switch (message.type) {
-      case 'suggest':
-        return socket.send({ type: 'suggestions', ...(await rooms.suggest(member)) });
-      case 'relay':
-        if (!(await rooms.relay(member, message.to, message.data))) socket.send({ type: 'gone', id: message.to });
-        return;
-      case 'notarize':
-        return this.notarize(message);
-    }
+    if (message.type === 'notarize') return this.notarize(message);
+    const answer = await answerInRoom(rooms, member, message);
+    if (answer) socket.send(answer);
   }
 
   private async join(message: JoinMessage): Promise<void> {

@@ -1,8 +1,11 @@
 import type { ByteRange } from '../src/protocol/canonical-url.ts';
+import { TOP_QUALITY } from '../src/protocol/profile.ts';
 import {
   type JoinMessage,
+  MAX_SURVEYED_OVERLAYS,
   type NotarizeMessage,
   type RefusalCode,
+  type ReportMessage,
   SIGNALING_VERSION,
   type ViewerMessage,
 } from '../src/protocol/signaling-messages.ts';
@@ -14,6 +17,9 @@ const MAX_NAME_LENGTH = 1024;
 const MAX_ID_LENGTH = 64;
 /** Writing JSON takes stack for each level, so unbounded nesting could not be relayed. */
 const MAX_RELAY_DEPTH = 16;
+const MAX_U32 = 0xffffffff;
+/** Bounds what one boast can add to an overlay. A viewer has about this many links, so it could not upload more. */
+const MAX_UPLOAD_COPIES = 15;
 
 type Fields = Readonly<Record<string, unknown>>;
 
@@ -39,9 +45,13 @@ export function parseViewerMessage(json: string): ViewerMessage {
       if (!isShallow(fields.data, MAX_RELAY_DEPTH)) throw mustBe('"data"', `at most ${MAX_RELAY_DEPTH} levels deep`);
       return { type: 'relay', to: text(fields, 'to', 1, MAX_ID_LENGTH), data: fields.data };
     case 'suggest':
-      return { type: 'suggest' };
+      return { type: 'suggest', adjacent: fields.adjacent === undefined ? undefined : overlays(fields, 'adjacent', 2) };
+    case 'survey':
+      return { type: 'survey', overlays: overlays(fields, 'overlays', MAX_SURVEYED_OVERLAYS) };
+    case 'report':
+      return parseReport(fields);
     default:
-      throw mustBe('"type"', 'join, notarize, relay or suggest');
+      throw mustBe('"type"', 'join, notarize, relay, report, suggest or survey');
   }
 }
 
@@ -68,9 +78,24 @@ function parseNotarize(fields: Fields): NotarizeMessage {
     ref: integer(fields, 'ref'),
     url: text(fields, 'url', 1, MAX_URL_LENGTH),
     range: fields.range === undefined ? undefined : parseRange(object(fields.range, '"range"')),
-    track: integer(fields, 'track', 0xffffffff),
+    track: integer(fields, 'track', MAX_U32),
     position: integer(fields, 'position'),
     notBeforeMs,
+  };
+}
+
+function parseReport(fields: Fields): ReportMessage {
+  const given = object(fields.profile, '"profile"');
+  const profile = {
+    qualityClass: Math.round(clamped(given, 'qualityClass', TOP_QUALITY)),
+    quality: Math.round(10 * clamped(given, 'quality', TOP_QUALITY)) / 10,
+  };
+  if (given.overlay === undefined) return { type: 'report', profile };
+  return {
+    type: 'report',
+    profile: { ...profile, overlay: integer(given, 'overlay', MAX_U32) },
+    uploadCopies: clamped(fields, 'uploadCopies', MAX_UPLOAD_COPIES),
+    peerCopies: clamped(fields, 'peerCopies', 1),
   };
 }
 
@@ -103,6 +128,19 @@ function integer(fields: Fields, name: string, max: number = Number.MAX_SAFE_INT
   const value = fields[name];
   if (typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= max) return value;
   throw mustBe(`"${name}"`, `an integer from 0 to ${max}`);
+}
+
+function clamped(fields: Fields, name: string, max: number): number {
+  const value = fields[name];
+  if (typeof value === 'number') return Math.min(Math.max(value, 0), max);
+  throw mustBe(`"${name}"`, 'a number');
+}
+
+function overlays(fields: Fields, name: string, maxLength: number): number[] {
+  const list = fields[name];
+  if (!Array.isArray(list) || list.length > maxLength)
+    throw mustBe(`"${name}"`, `a list of at most ${maxLength} overlays`);
+  return list.map((overlay: unknown) => integer({ overlay }, 'overlay', MAX_U32));
 }
 
 function isShallow(value: unknown, levels: number): boolean {

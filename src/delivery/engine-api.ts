@@ -2,6 +2,7 @@ import type { SenderRule } from '../adaptation/sender-selection.ts';
 import type { CodingMode } from '../mesh/coder.ts';
 import type { SignalingState } from '../mesh/signaling-client.ts';
 import type { Sealing } from '../protocol/sealed-file.ts';
+import type { OverlayFigures } from '../protocol/signaling-messages.ts';
 import type { Delivered, PieceRequest, TrackPlace } from './piece-request.ts';
 
 export interface SharingStats {
@@ -55,6 +56,29 @@ export interface Rates {
   readonly uploadBitsPerSecond: number;
 }
 
+/** A viewer's part in the overlay of the rendition that it fetches. */
+export interface OverlayReport {
+  readonly id: number;
+  /** The overlays one step down and one step up. */
+  readonly adjacent: readonly number[];
+  readonly bitsPerSecond: number;
+  /** The share of the rendition that neighbours have lately brought in time. */
+  readonly peerCopies: number;
+  readonly newcomer: boolean;
+}
+
+/** Ranks count from 0, in the stream's layers or renditions by rising bit rate. */
+export interface QualityReport {
+  /** The best that this viewer's link and screen allow. */
+  readonly qualityClass: number;
+  /** The one being fetched. */
+  readonly level: number;
+  /** How many there are. */
+  readonly levels: number;
+  /** Absent for layers. */
+  readonly overlay?: OverlayReport;
+}
+
 /** One viewer of one stream. */
 export interface Engine {
   /** Rejects with the origin's own error, or with the signal's reason. */
@@ -69,6 +93,13 @@ export interface Engine {
    */
   probeFlow(place: TrackPlace): boolean;
   rates(): Rates;
+  /** Neighbours are chosen by it. It stands until the next call. */
+  reportQuality(report: QualityReport): void;
+  /**
+   * The server's last word on these overlays. It is asked again if that is older than `maxAgeMs`. Undefined for the
+   * moment that the first answer takes, and empty with no server.
+   */
+  overlayFigures(overlays: readonly number[], maxAgeMs: number): ReadonlyMap<number, OverlayFigures> | undefined;
   setSenderRule(rule: SenderRule): void;
   stats(): SharingStats;
   setSharing(on: boolean): void;

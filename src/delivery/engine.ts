@@ -3,8 +3,9 @@ import type { Mesh } from '../mesh/mesh.ts';
 import { Piece } from '../mesh/piece.ts';
 import type { MeshPorts } from '../mesh/ports.ts';
 import { packagedPieceId, shortHash } from '../protocol/piece-id.ts';
+import type { OverlayFigures } from '../protocol/signaling-messages.ts';
 import { Delivery, type DeliveryContext } from './delivery.ts';
-import type { Availability, Engine, EngineOptions, Rates, SharingStats } from './engine-api.ts';
+import type { Availability, Engine, EngineOptions, QualityReport, Rates, SharingStats } from './engine-api.ts';
 import { Naming } from './naming.ts';
 import { OriginLink } from './origin-link.ts';
 import type { Origin } from './origin.ts';
@@ -86,6 +87,14 @@ export class SwarmEngine implements Engine {
       peerBitsPerSecond: this.mesh.downloads.meter.bitsPerSecond,
       uploadBitsPerSecond: this.mesh.capacity.bitsPerSecond,
     };
+  }
+
+  reportQuality(report: QualityReport): void {
+    this.context.swarm.reporter.report(report);
+  }
+
+  overlayFigures(overlays: readonly number[], maxAgeMs: number): ReadonlyMap<number, OverlayFigures> | undefined {
+    return this.context.swarm.survey.read(overlays, maxAgeMs);
   }
 
   setSenderRule(rule: SenderRule): void {

@@ -191,8 +191,8 @@ test('two viewers who offer at the same moment get one link, promptly', async ()
   const viewers = [world.join(), world.join()];
   await world.clock.run(1000, () => viewers.every(({ stats }) => stats().signaling === 'connected'));
   const [a, b] = [...world.members.keys()];
-  viewers[0].engine.mesh.neighbourhood.offerTo([b]);
-  viewers[1].engine.mesh.neighbourhood.offerTo([a]);
+  viewers[0].engine.mesh.neighbourhood.offerTo([{ id: b }]);
+  viewers[1].engine.mesh.neighbourhood.offerTo([{ id: a }]);
   await world.clock.run(300);
   expect(viewers[0].links.length + viewers[1].links.length).toBe(3);
   expect(viewers.map(({ stats }) => stats().peers)).toEqual([1, 1]);

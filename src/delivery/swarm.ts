@@ -2,12 +2,17 @@ import { Mesh } from '../mesh/mesh.ts';
 import type { MeshPorts } from '../mesh/ports.ts';
 import { SignalingClient, type SignalingEvents } from '../mesh/signaling-client.ts';
 import type { UrlRules } from '../protocol/canonical-url.ts';
+import { groupOf } from '../protocol/profile.ts';
 import type { EngineOptions } from './engine-api.ts';
+import { OverlaySurvey } from './overlay-survey.ts';
+import { Reporter } from './reporter.ts';
 
 const STORE_BYTES = 96 * 1024 * 1024;
 const TIDY_MS = 1000;
 const MIN_SUGGEST_MS = 4000;
 const MAX_SUGGEST_MS = 60_000;
+/** The least time between suggestions that a change of group prompts, so that a wavering player makes few links. */
+const REGROUP_MS = 8000;
 /** After sharing starts, how long a piece with time to spare waits for the first links. */
 const JOINING_MS = 4000;
 
@@ -15,10 +20,14 @@ const JOINING_MS = 4000;
 export class Swarm {
   readonly mesh: Mesh;
   readonly signaling: SignalingClient;
+  readonly reporter: Reporter;
+  readonly survey: OverlaySurvey;
   /** How the notary names pieces. Unknown until the first welcome. */
   rules: UrlRules | undefined;
   private startedAtMs = -Infinity;
   private suggestedAtMs = 0;
+  /** The group that this viewer was in when it last asked. */
+  private suggestedGroup: string | undefined;
   private suggestGapMs = MIN_SUGGEST_MS;
   private cancelTidy: (() => void) | undefined;
 
@@ -38,6 +47,8 @@ export class Swarm {
       },
     });
     this.mesh = new Mesh(ports, STORE_BYTES, (message) => this.signaling.send(message), onChange);
+    this.reporter = new Reporter(ports.clock, this.mesh, this.signaling);
+    this.survey = new OverlaySurvey(ports.clock, this.signaling);
     this.mesh.coder.mode = options.coding ?? 'auto';
     if (sealing) this.mesh.store.trust(sealing.stream, sealing.key);
   }
@@ -68,7 +79,8 @@ export class Swarm {
   }
 
   private receive(message: Parameters<SignalingEvents['message']>[0]): void {
-    const { neighbourhood, standing, store } = this.mesh;
+    const { clustering, neighbourhood, standing, store } = this.mesh;
+    if (message.type === 'figures') return this.survey.answered(message);
     if (message.type === 'relay') return neighbourhood.relayed(message.from, message.data);
     if (message.type === 'gone') return neighbourhood.gone(message.id);
     if (message.type === 'refused') {
@@ -81,7 +93,10 @@ export class Swarm {
         this.rules = message.notary?.rules;
         for (const key of message.notary?.keys ?? []) store.trust(message.stream, key);
         this.suggestGapMs = MIN_SUGGEST_MS;
-      }
+        this.reporter.welcomed();
+        this.survey.ask();
+        // A player that has only just started says little about its class, so the first links go by the server's order.
+      } else clustering.consider(message.peers);
       this.suggestedAtMs = this.ports.clock.nowMs();
       standing.audience = message.audience;
       neighbourhood.offerTo(message.peers);
@@ -93,12 +108,24 @@ export class Swarm {
     const { clock } = this.ports;
     this.cancelTidy = clock.after(TIDY_MS, () => this.tidy());
     this.mesh.tidy();
-    // A viewer with enough links still asks now and then, to learn the room's size.
-    const { wantsMore } = this.mesh.neighbourhood;
+    this.reporter.update();
+    this.askForSuggestions();
+  }
+
+  private askForSuggestions(): void {
+    const { clustering, neighbourhood } = this.mesh;
+    const wantsMore = neighbourhood.wantsMore || clustering.improving;
+    const { position } = clustering;
+    const nowMs = this.ports.clock.nowMs();
+    const group = position && groupOf(position.profile);
+    const regrouping = group !== this.suggestedGroup;
     if (!wantsMore) this.suggestGapMs = MIN_SUGGEST_MS;
-    if (clock.nowMs() - this.suggestedAtMs < (wantsMore ? this.suggestGapMs : MAX_SUGGEST_MS)) return;
-    this.suggestedAtMs = clock.nowMs();
+    // A viewer with enough links still asks now and then, to learn the room's size and meet better neighbours.
+    const gapMs = Math.min(wantsMore ? this.suggestGapMs : MAX_SUGGEST_MS, regrouping ? REGROUP_MS : Infinity);
+    if (nowMs - this.suggestedAtMs < gapMs) return;
+    this.suggestedAtMs = nowMs;
+    this.suggestedGroup = group;
     this.suggestGapMs = Math.min(2 * this.suggestGapMs, MAX_SUGGEST_MS);
-    this.signaling.send({ type: 'suggest' });
+    this.signaling.send({ type: 'suggest', adjacent: position?.adjacent });
   }
 }

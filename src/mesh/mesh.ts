@@ -11,6 +11,7 @@ import type { PieceId } from '../protocol/piece-id.ts';
 import { MAX_BLOCKS, type Seal } from '../protocol/seal.ts';
 import type { ViewerMessage } from '../protocol/signaling-messages.ts';
 import { Announcer } from './announcer.ts';
+import { Clustering } from './clustering.ts';
 import { Coder } from './coder.ts';
 import { Downloads } from './downloads.ts';
 import { Flows } from './flows.ts';
@@ -41,6 +42,7 @@ export class Mesh {
   readonly store: Store;
   readonly coder: Coder;
   readonly neighbourhood: Neighbourhood;
+  readonly clustering: Clustering;
   readonly followed: FollowedTracks;
   readonly uploads: Uploads;
   readonly flows: Flows;
@@ -82,6 +84,7 @@ export class Mesh {
     this.neighbourhood = new Neighbourhood(ports, signal, {
       joined: (neighbour) => {
         this.standing.tell(neighbour);
+        this.clustering.tell(neighbour);
         this.announcer.greet(neighbour);
       },
       message: (neighbour, message, wireBytes) => this.receive(neighbour, message, wireBytes),
@@ -89,6 +92,7 @@ export class Mesh {
       left: (neighbour) => this.left(neighbour),
     });
     const { neighbours } = this.neighbourhood;
+    this.clustering = new Clustering(clock, this.neighbourhood);
     this.followed = new FollowedTracks(clock);
     this.capacity = new UploadCapacity(clock, () => this.followed.bitsPerSecond);
     this.uploads = new Uploads(clock, this.capacity, this.coder);
@@ -104,6 +108,7 @@ export class Mesh {
     this.store.expire(this.ports.clock.nowMs());
     this.uploads.drop((_neighbour, _piece, idle) => idle);
     this.flows.prune();
+    this.clustering.trim();
     this.reputation.update(this.uploads.uploadedBytes, this.capacity.bitsPerSecond, this.followed.all().length);
     this.standing.update(this.capacity.bitsPerSecond, this.followed.bitsPerSecond);
   }
@@ -146,6 +151,8 @@ export class Mesh {
       case 'status':
         from.status = message;
         return;
+      case 'profile':
+        return this.clustering.heard(from, message);
       case 'request':
         return this.serve(from, message.piece, message.blocks, message.withSeal);
       case 'cancel': {
@@ -176,7 +183,7 @@ export class Mesh {
 
   private serve(to: Neighbour, id: PieceId, blocks: BlockSet, withSeal: boolean): void {
     const piece = this.store.find(id);
-    const refused = piece && !this.uploads.isBusy(this.reputation.favours(to)) ? 0n : blocks;
+    const refused = piece && !this.uploads.isBusy(to, this.reputation.favours(to)) ? 0n : blocks;
     if (piece) this.uploads.add(to, piece, blocks & ~refused, withSeal);
     if (refused) to.link.send({ type: 'busy', piece: id, blocks: refused });
   }
@@ -187,7 +194,7 @@ export class Mesh {
     if (!span || this.coder.mode === 'off') return;
     // A generation that has been taken on is served to its end.
     const busy =
-      allowance && !this.uploads.isCoding(to, piece, span) && this.uploads.isBusy(this.reputation.favours(to));
+      allowance && !this.uploads.isCoding(to, piece, span) && this.uploads.isBusy(to, this.reputation.favours(to));
     if (busy) to.link.send({ type: 'busy', piece: id, blocks: span.blocks });
     else this.uploads.allowCoded(to, piece, span, allowance);
   }
@@ -258,6 +265,7 @@ export class Mesh {
         this.downloads.refused(from, piece, piece.spans[block.generation]?.blocks ?? 0n);
     } else {
       from.credit();
+      from.usedAtMs = this.ports.clock.nowMs();
       from.round.receivedBytes += bytes;
       piece!.newsAtMs = block.type === 'block' ? piece!.newsAtMs : this.ports.clock.nowMs();
       counts[block.type === 'block' ? 'peerBytes' : 'codedBytes'] += bytes;

@@ -1,6 +1,7 @@
 import type { BlockSet } from '../protocol/block-set.ts';
 import type { MapEntry, StatusMessage } from '../protocol/peer-messages.ts';
 import { type PieceId, pieceKey } from '../protocol/piece-id.ts';
+import type { Profile } from '../protocol/profile.ts';
 import type { Piece } from './piece.ts';
 import type { Link } from './ports.ts';
 import { MAX_STORED_PIECES } from './store.ts';
@@ -34,6 +35,11 @@ export class Neighbour {
   status: Omit<StatusMessage, 'type'> = { forwardedBytes: 0, spareUploadBitsPerSecond: 0, layers: 0 };
   /** Media exchanged with it since this viewer last sent its own status. */
   round = { receivedBytes: 0, sentBytes: 0 };
+  profile: Profile | undefined;
+  /** Until when its requests have a newcomer's priority. */
+  newcomerUntilMs = -Infinity;
+  /** When a block last went either way. */
+  usedAtMs = -Infinity;
   /** Whether its first buffer map has come. */
   mapped = false;
   /** Its latest seal's check, which the blocks that follow the seal wait for. */

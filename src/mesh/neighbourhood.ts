@@ -1,5 +1,5 @@
 import { PEER_VERSION, type PeerMessage } from '../protocol/peer-messages.ts';
-import type { ViewerMessage, WelcomeMessage } from '../protocol/signaling-messages.ts';
+import type { Candidate, ViewerMessage, WelcomeMessage } from '../protocol/signaling-messages.ts';
 import { Neighbour, setBounded } from './neighbour.ts';
 import type { MeshPorts } from './ports.ts';
 
@@ -52,6 +52,10 @@ export class Neighbourhood {
     return this.connections.size < WANTED_LINKS;
   }
 
+  get isFull(): boolean {
+    return this.connections.size >= MAX_LINKS;
+  }
+
   /** Whether some link has yet to open and bring its buffer map. */
   get connecting(): boolean {
     return [...this.connections.values()].some(({ neighbour }) => !neighbour.mapped);
@@ -61,13 +65,29 @@ export class Neighbourhood {
     this.self = welcome;
   }
 
-  offerTo(ids: readonly string[]): void {
-    const nowMs = this.ports.clock.nowMs();
-    for (const id of ids) {
-      if (!this.wantsMore) return;
-      if (id === this.self.id || this.connections.has(id) || (this.avoided.get(id) ?? nowMs) > nowMs) continue;
-      this.connect(id, true, Math.floor(this.ports.random() * 2 ** 31));
-    }
+  /** Oldest first, with those whose links have yet to open. */
+  get linked(): Neighbour[] {
+    return [...this.connections.values()].map(({ neighbour }) => neighbour);
+  }
+
+  /** The neighbours whose links this viewer asked for, oldest first. */
+  get offered(): Neighbour[] {
+    return [...this.neighbours].filter(({ id }) => this.connections.get(id)?.initiator);
+  }
+
+  mayOffer(id: string): boolean {
+    const isAvoided = (this.avoided.get(id) ?? -Infinity) > this.ports.clock.nowMs();
+    return id !== this.self.id && !this.connections.has(id) && !isAvoided;
+  }
+
+  offer({ id, profile }: Candidate): void {
+    if (this.mayOffer(id) && !this.isFull)
+      this.connect(id, true, Math.floor(this.ports.random() * 2 ** 31)).profile = profile;
+  }
+
+  /** Offers links in this order, while it wants more. */
+  offerTo(candidates: readonly Candidate[]): void {
+    for (const candidate of candidates) if (this.wantsMore) this.offer(candidate);
   }
 
   relayed(from: string, data: unknown): void {
@@ -96,6 +116,16 @@ export class Neighbourhood {
     return this.avoided.get(id) === Infinity;
   }
 
+  close(neighbour: Neighbour): void {
+    const connection = this.connections.get(neighbour.id);
+    if (connection?.neighbour !== neighbour) return;
+    connection.cancelTimeout();
+    this.connections.delete(neighbour.id);
+    this.neighbours.delete(neighbour);
+    neighbour.link.close();
+    this.events.left(neighbour);
+  }
+
   closeAll(): void {
     for (const { neighbour } of this.connections.values()) this.close(neighbour);
   }
@@ -108,12 +138,12 @@ export class Neighbourhood {
       if (crossed && this.self.id < from) return;
       this.close(existing.neighbour);
     }
-    if (version === PEER_VERSION && !this.isBanned(from) && this.connections.size < MAX_LINKS) {
+    if (version === PEER_VERSION && !this.isBanned(from) && !this.isFull) {
       this.connect(from, false, attempt);
     } else this.relay(from, { attempt, refused: true });
   }
 
-  private connect(id: string, initiator: boolean, attempt: number): void {
+  private connect(id: string, initiator: boolean, attempt: number): Neighbour {
     let offer = initiator ? PEER_VERSION : undefined;
     const link = this.ports.openLink(initiator, this.self.iceServers, {
       signal: (signal) => {
@@ -132,6 +162,7 @@ export class Neighbourhood {
     const neighbour = new Neighbour(id, link);
     const cancelTimeout = this.ports.clock.after(CONNECT_TIMEOUT_MS, () => this.fail(neighbour));
     this.connections.set(id, { neighbour, attempt, initiator, cancelTimeout });
+    return neighbour;
   }
 
   private relay(to: string, data: Handshake): void {
@@ -141,15 +172,5 @@ export class Neighbourhood {
   private fail(neighbour: Neighbour): void {
     setBounded(this.avoided, neighbour.id, this.ports.clock.nowMs() + RETRY_FAILED_MS, MAX_AVOIDED);
     this.close(neighbour);
-  }
-
-  private close(neighbour: Neighbour): void {
-    const connection = this.connections.get(neighbour.id);
-    if (connection?.neighbour !== neighbour) return;
-    connection.cancelTimeout();
-    this.connections.delete(neighbour.id);
-    this.neighbours.delete(neighbour);
-    neighbour.link.close();
-    this.events.left(neighbour);
   }
 }

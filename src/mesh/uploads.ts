@@ -1,7 +1,9 @@
+import { priorityQueueLength } from '../adaptation/newcomer-priority.ts';
 import { blockBit, blockIndices, type BlockSet } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import { MAX_GENERATION_BLOCKS, type Span } from '../protocol/generations.ts';
 import type { MapEntry } from '../protocol/peer-messages.ts';
+import { MIN_BLOCK_BYTES } from '../protocol/seal.ts';
 import type { Coder } from './coder.ts';
 import type { Neighbour } from './neighbour.ts';
 import { blockLength, type Piece } from './piece.ts';
@@ -47,9 +49,13 @@ export class Uploads {
     private readonly coder: Coder,
   ) {}
 
-  /** Whether the uplink has too much before it to take a request. */
-  isBusy(favoured: boolean): boolean {
-    return this.backlogBytes() * 8000 > (favoured ? FAVOURED_BACKLOG_MS : MAX_BACKLOG_MS) * this.capacity.bitsPerSecond;
+  /** Whether the uplink has too much before it to take a request. A newcomer's may join a longer queue. */
+  isBusy({ newcomerUntilMs }: Neighbour, favoured: boolean): boolean {
+    const [backlogBytes, { bitsPerSecond }] = [this.backlogBytes(), this.capacity];
+    const queueBlocks =
+      this.clock.nowMs() < newcomerUntilMs ? priorityQueueLength(bitsPerSecond, 8 * MIN_BLOCK_BYTES) : 0;
+    if (backlogBytes < queueBlocks * MIN_BLOCK_BYTES) return false;
+    return backlogBytes * 8000 > (favoured ? FAVOURED_BACKLOG_MS : MAX_BACKLOG_MS) * bitsPerSecond;
   }
 
   add(neighbour: Neighbour, piece: Piece, blocks: BlockSet, withSeal: boolean): void {
@@ -167,7 +173,7 @@ export class Uploads {
     }
     this.uploadedBytes += bytes;
     neighbour.round.sentBytes += bytes;
-    upload.activeAtMs = queue.movedAtMs = this.clock.nowMs();
+    upload.activeAtMs = queue.movedAtMs = neighbour.usedAtMs = this.clock.nowMs();
     return true;
   }
 

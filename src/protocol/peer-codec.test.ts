@@ -53,6 +53,14 @@ const message = fc.oneof(
   of('flow-request', { track: u32, stripes, belowLevel: fc.nat(255) }),
   of('flow-grant', { track: u32, stripes, level: fc.nat(255), afterPosition: fc.maxSafeNat() }),
   of('status', { forwardedBytes: u32, spareUploadBitsPerSecond: u32, layers: fc.nat(255) }),
+  of('profile', {
+    profile: fc.record({
+      qualityClass: fc.nat(3),
+      quality: fc.nat(30).map((tenths) => tenths / 10),
+      overlay: fc.option(u32, { nil: undefined }),
+    }),
+    newcomer: fc.boolean(),
+  }),
   of('coded-request', { piece, generation: fc.nat(127), allowance: fc.nat(32) }),
   of('coded-block', {
     piece,

@@ -3,6 +3,7 @@ import type { Bytes } from './bytes.ts';
 import { GENERATION_STATES, type GenerationState, MAX_GENERATION_BLOCKS, MAX_GENERATIONS } from './generations.ts';
 import { ALL_STRIPES, type MapEntry, MAX_MAP_ENTRIES, type PeerMessage, unsealedEntry } from './peer-messages.ts';
 import { readPieceId, writePieceId } from './piece-id.ts';
+import { type Profile, TOP_QUALITY } from './profile.ts';
 import { decodeSeal, MAX_BLOCK_BYTES, MAX_BLOCKS } from './seal.ts';
 import { MalformedError, WireReader, WireWriter } from './wire.ts';
 
@@ -21,6 +22,7 @@ const TYPES = [
   'status',
   'coded-request',
   'coded-block',
+  'profile',
 ] as const;
 
 const CLAIMED = 1;
@@ -84,6 +86,16 @@ function readEntry(reader: WireReader): MapEntry {
   return { piece, claimed, pushed, blockCount, tag, held, generations: flags & CODES ? readGenerations(reader) : [] };
 }
 
+function writeProfile(writer: WireWriter, { qualityClass, quality, overlay }: Profile): WireWriter {
+  writer.u8(qualityClass).u8(Math.round(quality * 10));
+  return overlay === undefined ? writer.u8(0) : writer.u8(1).u32(overlay);
+}
+
+function readProfile(reader: WireReader): Profile {
+  const [qualityClass, quality] = [Math.min(reader.u8(), TOP_QUALITY), Math.min(reader.u8() / 10, TOP_QUALITY)];
+  return { qualityClass, quality, overlay: reader.u8() ? reader.u32() : undefined };
+}
+
 function readData(reader: WireReader): Bytes {
   if (reader.remaining > MAX_BLOCK_BYTES) throw new MalformedError('A block is too long.');
   return reader.bytes(reader.remaining);
@@ -117,6 +129,8 @@ function writeBody(writer: WireWriter, message: PeerMessage): WireWriter {
       return writer.u32(message.track).u8(message.stripes).u8(message.level).varint(message.afterPosition);
     case 'flow-end':
       return writer.u32(message.track);
+    case 'profile':
+      return writeProfile(writer, message.profile).u8(Number(message.newcomer));
     case 'status':
       return writer.varint(message.forwardedBytes).varint(message.spareUploadBitsPerSecond).u8(message.layers);
   }
@@ -161,6 +175,8 @@ export function decodePeerMessage(data: Bytes): PeerMessage | undefined {
       return { type, track: reader.u32() };
     case 'status':
       return { type, forwardedBytes: reader.varint(), spareUploadBitsPerSecond: reader.varint(), layers: reader.u8() };
+    case 'profile':
+      return { type, profile: readProfile(reader), newcomer: reader.u8() !== 0 };
     case undefined:
       return undefined;
   }

@@ -2,6 +2,7 @@ import type { BlockSet } from './block-set.ts';
 import type { Bytes } from './bytes.ts';
 import type { GenerationState } from './generations.ts';
 import type { PieceId } from './piece-id.ts';
+import type { Profile } from './profile.ts';
 import type { Seal } from './seal.ts';
 
 /** Sent with each offer. Viewers whose versions differ make no link. */
@@ -97,7 +98,16 @@ export interface StatusMessage {
   readonly layers: number;
 }
 
+/** Sent when a link opens, and after a change. */
+export interface ProfileMessage {
+  readonly type: 'profile';
+  readonly profile: Profile;
+  /** The sender has just entered its overlay, and is still filling its buffer. */
+  readonly newcomer: boolean;
+}
+
 export type PeerMessage =
+  | ProfileMessage
   | StatusMessage
   | { readonly type: 'maps'; readonly entries: readonly MapEntry[] }
   /** From 0 to 1. The lower it is, the sooner the sender's turn to fetch from the origin. */

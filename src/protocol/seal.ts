@@ -6,7 +6,7 @@ const SEAL_VERSION = 1;
 const HASH_BYTES = 32;
 const SIGNATURE_BYTES = 64;
 const KIB = 1024;
-const MIN_BLOCK_BYTES = 16 * KIB;
+export const MIN_BLOCK_BYTES = 16 * KIB;
 
 export const MAX_BLOCK_BYTES = 64 * KIB;
 export const MAX_BLOCKS = 1024;

@@ -1,6 +1,9 @@
 import type { ByteRange, UrlRules } from './canonical-url.ts';
+import type { Profile } from './profile.ts';
 
 export const SIGNALING_VERSION = 1;
+
+export const MAX_SURVEYED_OVERLAYS = 32;
 
 /** As `RTCIceServer`. */
 export interface IceServer {
@@ -34,17 +37,50 @@ export interface NotarizeMessage {
   readonly notBeforeMs?: number;
 }
 
+/** It stands until the viewer's next. The server clamps each number. A copy is the overlay's own bit rate. */
+export interface ReportMessage {
+  readonly type: 'report';
+  readonly profile: Profile;
+  /** What the viewer can upload. Only with an overlay. */
+  readonly uploadCopies?: number;
+  /** What it gets from neighbours in time. Only with an overlay. */
+  readonly peerCopies?: number;
+}
+
 export type ViewerMessage =
+  | ReportMessage
   | JoinMessage
   | NotarizeMessage
   /** `data` is opaque to the server. */
   | { readonly type: 'relay'; readonly to: string; readonly data: unknown }
-  /** Asks for fresh suggestions. */
-  | { readonly type: 'suggest' };
+  /** Asks for fresh suggestions, some of them from the viewer's own group and from up to two adjacent overlays. */
+  | { readonly type: 'suggest'; readonly adjacent?: readonly number[] }
+  /** Asks for these overlays' figures. */
+  | { readonly type: 'survey'; readonly overlays: readonly number[] };
+
+export interface Candidate {
+  readonly id: string;
+  /** Absent until that viewer has reported. */
+  readonly profile?: Profile;
+}
+
+export interface OverlayFigures {
+  /** What could be supplied, over what the overlay's viewers need. */
+  readonly resourceIndex: number;
+  /** What is supplied, over the same. At most 1. */
+  readonly efficiency: number;
+}
+
+export interface FiguresMessage {
+  readonly type: 'figures';
+  readonly overlays: readonly number[];
+  /** One for each of `overlays`. */
+  readonly figures: readonly OverlayFigures[];
+}
 
 export interface Suggestions {
   /** Other viewers in the room, best first. */
-  readonly peers: readonly string[];
+  readonly peers: readonly Candidate[];
   /** The room's size, this viewer included. */
   readonly audience: number;
 }
@@ -71,6 +107,7 @@ export type NotaryFailureCode = 'origin-not-allowed' | 'over-limit' | 'not-share
 
 export type ServerMessage =
   | WelcomeMessage
+  | FiguresMessage
   | ({ readonly type: 'suggestions' } & Suggestions)
   | { readonly type: 'relay'; readonly from: string; readonly data: unknown }
   /** A relay's addressee is not in the room. */

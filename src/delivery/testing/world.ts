@@ -3,6 +3,9 @@
 import { createPublicKey, verify } from 'node:crypto';
 import { assembleSimdModule } from '../../../scripts/simd-module.ts';
 import { createSimdKernel } from '../../coding/simd-kernel.ts';
+import { answerInRoom } from '../../../signaling/room-messages.ts';
+import { MemoryRooms } from '../../../signaling/rooms.ts';
+import { parseViewerMessage } from '../../../signaling/viewer-messages.ts';
 import { generateSealingKey, hashBlocks, Sealer, sha256 } from '../../../signaling/sealer.ts';
 import { fromBase64Url, toBase64Url } from '../../protocol/bytes.ts';
 import { canonicalSource } from '../../protocol/canonical-url.ts';
@@ -57,12 +60,15 @@ export class World {
   trustedMesh = false;
   notarized = 0;
   members = new Map();
+  /** The text of signaling messages, both ways, without the handshakes that relays carry. */
+  signalingBytes = 0;
   private contents = new Map();
   private notaryCache = new Map();
   private originHost = new Host(10_000 * MBIT, 10_000 * MBIT);
 
   constructor({ packaged = true, seed = 1, latencyMs = 10, pieceBytes = 20 * BLOCK + 100 } = {}) {
     Object.assign(this, { packaged, latencyMs, pieceBytes, random: seededRandom(seed) });
+    this.rooms = new MemoryRooms(this.random);
   }
 
   get originBytes() {
@@ -174,40 +180,46 @@ export class World {
     this.members.clear();
   }
 
+  /** A socket to the server's own rooms. A viewer's id is its secret. */
   private openSocket(events) {
-    let id;
+    const { rooms } = this;
+    let member;
     let open = true;
     const later = (run) => this.clock.after(this.latencyMs, () => open && run());
-    const handle = { close: () => open && events.close(), tell: (message) => later(() => events.message(message)) };
-    const suggestions = () => {
-      const others = [...this.members.keys()].filter((other) => other !== id).map((other) => [this.random(), other]);
-      const peers = others.toSorted(([a], [b]) => a - b).map(([, other]) => other);
-      return { peers: peers.slice(0, 12), audience: this.members.size };
-    };
-    const receive = (message) => {
-      if (message.type === 'join') {
-        this.members.set((id = message.secret), handle);
-        const notary = this.packaged ? undefined : { keys: [sealer.publicKey], rules: RULES };
-        const nowMs = EPOCH_MS + this.clock.nowMs();
-        handle.tell({
-          type: 'welcome',
-          id,
-          stream: STREAM,
-          nowMs,
-          iceServers: [],
-          notary,
-          trustedMesh: this.trustedMesh,
-          ...suggestions(),
-        });
-      } else if (message.type === 'suggest') handle.tell({ type: 'suggestions', ...suggestions() });
-      else if (message.type === 'notarize') void this.notarize(message).then(handle.tell);
-      else if (!this.members.has(message.to)) handle.tell({ type: 'gone', id: message.to });
-      else this.members.get(message.to).tell({ type: 'relay', from: id, data: message.data });
+    const counted = (message) => (
+      (this.signalingBytes += JSON.stringify({ ...message, data: undefined }).length),
+      message
+    );
+    const tell = (message) => message && later(() => events.message(counted(message)));
+    const handle = { close: () => open && events.close() };
+    const receive = async (message) => {
+      if (message.type === 'notarize') return this.notarize(message);
+      // A handshake holds the virtual link itself, which cannot go through JSON.
+      if (message.type === 'relay') return answerInRoom(rooms, member, message);
+      if (message.type !== 'join') return answerInRoom(rooms, member, parseViewerMessage(JSON.stringify(message)));
+      const id = message.secret;
+      member = { id, room: STREAM, deliver: (from, data) => tell({ type: 'relay', from, data }), displace() {} };
+      this.members.set(id, handle);
+      await rooms.join(member);
+      return {
+        type: 'welcome',
+        id,
+        stream: STREAM,
+        nowMs: EPOCH_MS + this.clock.nowMs(),
+        iceServers: [],
+        notary: this.packaged ? undefined : { keys: [sealer.publicKey], rules: RULES },
+        trustedMesh: this.trustedMesh,
+        ...(await rooms.suggest(member)),
+      };
     };
     later(() => (this.signalingUp ? events.open() : events.close()));
     return {
-      send: (message) => later(() => this.signalingUp && receive(message)),
-      close: () => ((open = false), this.members.get(id) === handle && this.members.delete(id)),
+      send: (message) => later(() => this.signalingUp && receive(counted(message)).then(tell)),
+      close: () => {
+        open = false;
+        if (member) void rooms.leave(member);
+        if (this.members.get(member?.id) === handle) this.members.delete(member.id);
+      },
     };
   }
 
