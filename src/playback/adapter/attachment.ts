@@ -1,8 +1,15 @@
 import type { Engine, SharingNotice, SharingStats } from '../../delivery/engine-api.ts';
+import { ADAPTATION_CHOICES, type AdaptationOptions, RENDITION_POLICY_NAMES } from '../adaptation-options.ts';
+import { checkOneOf } from '../check-option.ts';
 import { Emitter } from '../emitter.ts';
 import { checkSharingOptions, EngineSlot, type SharingOptions, type StreamIdentity } from '../engine-slot.ts';
 
-export type AttachOptions = SharingOptions;
+export interface AttachOptions extends SharingOptions {
+  /** Lets the overlays' health limit the player's choice of rendition. With `auto`, the default, `goal` decides. */
+  readonly policy?: 'auto' | (typeof RENDITION_POLICY_NAMES)[number];
+  /** With `quality`, the default, the player is held back briefly or not at all; with `savings`, until peers can carry more. */
+  readonly goal?: AdaptationOptions['goal'];
+}
 
 export interface AttachmentEvents {
   /** Sharing is off or reduced. Playback goes on over HTTP. */
@@ -22,6 +29,8 @@ export interface Attachment {
 /** Gives an adapter the engine for a source that its player has loaded. */
 export interface AdapterHost {
   openEngine(stream: StreamIdentity): Engine;
+  /** As it is now. */
+  adaptation(): Pick<AdaptationOptions, 'policy' | 'goal'>;
 }
 
 const attachments = new WeakMap<object, Attachment>();
@@ -29,10 +38,13 @@ const attachments = new WeakMap<object, Attachment>();
 /** `adapt` hooks into the player, and returns the function that undoes it. A second attachment replaces the first. */
 export function attach(player: object, options: AttachOptions, adapt: (host: AdapterHost) => () => void): Attachment {
   checkSharingOptions(options);
+  const { policy, goal } = options;
+  checkOneOf('policy', policy, ['auto', ...RENDITION_POLICY_NAMES]);
+  checkOneOf('goal', goal, ADAPTATION_CHOICES.goal);
   attachments.get(player)?.destroy();
   const events = new Emitter<AttachmentEvents>();
   const engines = new EngineSlot(options, (notice) => events.emit('notice', notice));
-  const detach = adapt({ openEngine: (stream) => engines.open(stream) });
+  const detach = adapt({ openEngine: (stream) => engines.open(stream), adaptation: () => ({ policy, goal }) });
   const attachment: Attachment = {
     stats: () => engines.stats(),
     on: (event, listener) => events.on(event, listener),

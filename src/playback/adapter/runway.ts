@@ -9,11 +9,12 @@ export class Runway {
   private startSeconds = 0;
   private endSeconds = NaN;
 
-  /** A segment that does not follow on from the last, as at the start or after a seek, begins a new run. */
-  extend(startSeconds: number, durationSeconds: number): void {
+  /** Says whether the segment follows on from the last. If not, as at the start or after a seek, it begins a new run. */
+  extend(startSeconds: number, durationSeconds: number): boolean {
     const follows = Math.abs(startSeconds - this.endSeconds) < durationSeconds / 2;
     if (!follows) this.startSeconds = startSeconds;
     this.endSeconds = startSeconds + durationSeconds;
+    return follows;
   }
 
   /** Until the playhead reaches `atSeconds`. A paused viewer is taken to be about to resume. */

@@ -1,7 +1,11 @@
+import { browserClock } from '../../browser/clock.ts';
 import type { Engine } from '../../delivery/engine-api.ts';
+import { type LadderPlayer, OverlaySteering } from '../../delivery/overlay-steering.ts';
 import type { PieceRequest } from '../../delivery/piece-request.ts';
 import type { ByteRange } from '../../protocol/canonical-url.ts';
 import { packagedPiecePath, parsePackagedPiecePath } from '../../protocol/sealed-file.ts';
+import type { AdapterHost } from './attachment.ts';
+import { overlayPolicy } from './overlay-policy.ts';
 import { getThroughPlayer, type LoadedSegment, type PlayerTransfers } from './player-transfers.ts';
 import { type Playhead, Runway } from './runway.ts';
 
@@ -13,6 +17,8 @@ const STALE_MARGIN_SECONDS = 1;
 export interface Segment extends Pick<PieceRequest, 'track' | 'position' | 'stride'> {
   /** A player plays one track of each kind at a time. */
   readonly kind: string;
+  /** Its name in the player's ladder. Absent for audio that has a track of its own. */
+  readonly rendition: string | undefined;
   /** As the manifest gives it, before any hook. */
   readonly listedUrl: string;
   readonly range: ByteRange | undefined;
@@ -31,6 +37,7 @@ export interface SegmentLoad extends Pick<PieceRequest, 'signal' | 'onProgress'>
 
 /** One source of a stock player, as the engine sees it. */
 export class SharedStream {
+  private readonly steering: OverlaySteering;
   private readonly kinds = new Map<string, { track: string; runway: Runway }>();
 
   /** `packagedAt` is the manifest's final URL, if the stream brings its own seals. */
@@ -38,15 +45,19 @@ export class SharedStream {
     private readonly engine: Engine,
     private readonly packagedAt: string | undefined,
     private readonly playhead: () => Playhead | undefined,
-  ) {}
+    ladder: LadderPlayer,
+    host: Pick<AdapterHost, 'adaptation'>,
+  ) {
+    this.steering = new OverlaySteering(engine, browserClock, ladder, () => overlayPolicy(host.adaptation()));
+  }
 
   /** Gives nothing for a segment that cannot be shared. */
   loaderFor(segment: Segment): ((load: SegmentLoad) => Promise<LoadedSegment>) | undefined {
     const place = this.placeOf(segment);
     if (!place) return undefined;
-    const { range, startSeconds, durationSeconds, live } = segment;
+    const { rendition, range, startSeconds, durationSeconds, live } = segment;
     const runway = this.follow(segment.kind, place.track);
-    runway.extend(startSeconds, durationSeconds);
+    const follows = runway.extend(startSeconds, durationSeconds);
     const request = {
       ...place,
       range,
@@ -55,11 +66,20 @@ export class SharedStream {
       maxAgeMs:
         live && 1000 * (Math.max(0, live.behindSeconds) + STALE_SEGMENTS * live.longestSeconds + STALE_MARGIN_SECONDS),
     };
-    return ({ transfers, ...load }) => getThroughPlayer(this.engine, { ...request, ...load }, transfers);
+    return async ({ transfers, ...load }) => {
+      const { durationMs, timeLeftMs } = request;
+      const behindLiveMs = live ? 1000 * Math.max(0, live.behindSeconds) : Infinity;
+      if (rendition) this.steering.asked({ rendition, durationMs, timeLeftMs: timeLeftMs(), behindLiveMs });
+      const loaded = await getThroughPlayer(this.engine, { ...request, ...load }, transfers);
+      const peerShare = (loaded.peerBytes ?? 0) / Math.max(1, loaded.data.byteLength);
+      if (rendition) this.steering.arrived({ onTime: follows ? timeLeftMs() > 0 : undefined, peerShare });
+      return loaded;
+    };
   }
 
   /** Pieces under way go on through the player's own loader. */
   close(): void {
+    this.steering.close();
     this.engine.destroy();
   }
 

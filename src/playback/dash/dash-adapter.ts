@@ -2,6 +2,7 @@ import type { MediaPlayerClass, MediaType } from 'dashjs';
 import { parseSealing, SEALING_SCHEME } from '../../protocol/sealed-file.ts';
 import type { AdapterHost } from '../adapter/attachment.ts';
 import { SharedStream } from '../adapter/shared-stream.ts';
+import { DashLadder } from './dash-ladder.ts';
 import type { DashManifest } from './internals.ts';
 import { handleRequests } from './loader-extension.ts';
 import { PieceLoad } from './piece-load.ts';
@@ -17,6 +18,7 @@ interface Source {
 
 /** Routes a dash.js player's segments through an engine, one for each source that it loads. Returns the undo. */
 export function adaptDash(player: MediaPlayerClass, host: AdapterHost): () => void {
+  const ladder = new DashLadder(player);
   let source: Source | undefined;
   let closed = false;
 
@@ -36,7 +38,8 @@ export function adaptDash(player: MediaPlayerClass, host: AdapterHost): () => vo
     // Where a redirect leads often differs from viewer to viewer, so the URL that was asked for names the stream.
     const asked = player.getSource();
     const manifestUrl = new URL(typeof asked === 'string' ? asked : manifest.url, document.baseURI).href;
-    const stream = new SharedStream(host.openEngine({ manifestUrl, sealing }), sealing && manifest.url, playhead);
+    const engine = host.openEngine({ manifestUrl, sealing });
+    const stream = new SharedStream(engine, sealing && manifest.url, playhead, ladder, host);
     return (source = { stream, sealed: sealing?.stream, wasLive: manifest.type === 'dynamic' });
   }
 

@@ -2,11 +2,14 @@ import { MediaPlayer, type MediaPlayerClass, type Representation } from 'dashjs'
 import { OriginError } from '../../delivery/origin.ts';
 import { originFailure, shownUrl } from '../origin-failure.ts';
 import type { FetchedManifest, Pipeline, PipelineHost } from '../pipeline.ts';
+import type { Quality } from '../player-api.ts';
 import { asDecodeError, PlayerError } from '../player-error.ts';
 import { adaptDash } from './dash-adapter.ts';
+import { videoRepresentations } from './dash-ladder.ts';
 import type { DashManifest } from './internals.ts';
 import { dashLiveDelaySeconds } from './live-delay.ts';
 import { handleRequests } from './loader-extension.ts';
+import { holdQuality } from './manual-quality.ts';
 
 /** dash.js's error codes, by what they mean to a viewer. */
 const HARMLESS = [16, 33];
@@ -39,8 +42,9 @@ export function openDashPipeline(host: PipelineHost, startSeconds: number): Pipe
     const liveDelay = dashLiveDelaySeconds(data as DashManifest, liveDelaySeconds);
     player.updateSettings({ streaming: { delay: { liveDelay } } });
   });
+  const adapt = holdQuality(player, () => host.adaptation().quality);
   player.on('qualityChangeRendered', ({ mediaType, newRepresentation }) => {
-    if (mediaType === 'video') reportQuality(host, newRepresentation);
+    if (mediaType === 'video') host.onQuality(qualityOf(newRepresentation));
   });
   player.on('error', ({ error }) => {
     const failure = error as unknown as DashError;
@@ -53,6 +57,11 @@ export function openDashPipeline(host: PipelineHost, startSeconds: number): Pipe
   return {
     name: 'dash',
     liveDistanceSeconds: () => (video.duration > 0 && player.isDynamic() ? player.getCurrentLiveLatency() : undefined),
+    qualities: () =>
+      videoRepresentations(player)
+        .map(qualityOf)
+        .toSorted((a, b) => a.bitsPerSecond - b.bitsPerSecond),
+    adapt,
     destroy() {
       player.destroy();
       detach();
@@ -71,8 +80,8 @@ function answerManifestRequest(player: MediaPlayerClass, { url, text }: FetchedM
   });
 }
 
-function reportQuality(host: PipelineHost, { id, width, height, frameRate, bandwidth }: Representation): void {
-  host.onQuality({ name: String(id), width, height, frameRate: frameRate || undefined, bitsPerSecond: bandwidth });
+function qualityOf({ id, width, height, frameRate, bandwidth }: Representation): Quality {
+  return { name: String(id), width, height, frameRate: frameRate || undefined, bitsPerSecond: bandwidth };
 }
 
 function explain(error: DashError, manifestUrl: string): PlayerError {

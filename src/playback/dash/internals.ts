@@ -9,6 +9,8 @@ interface SegmentInfo {
 
 /** With what it inherits from its set and period. */
 interface RepresentationElement {
+  readonly id?: string | number;
+  readonly bandwidth?: number;
   readonly SegmentTemplate?: SegmentInfo;
   readonly SegmentList?: SegmentInfo;
 }

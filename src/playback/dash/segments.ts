@@ -15,6 +15,7 @@ export function describeSegment(request: FragmentRequest, liveEdgeSeconds: numbe
   return {
     kind,
     track: `${representation.adaptation.period.id}/${kind}/${representation.id}`,
+    rendition: kind === 'video' ? String(representation.id) : undefined,
     // In a timeline, dash.js counts segments from the start of the window that this viewer happened to see.
     position: Math.round(request.mediaStartTime * 1000),
     stride: Math.max(1, Math.round(duration * 1000)),

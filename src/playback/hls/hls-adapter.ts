@@ -3,6 +3,7 @@ import type { FragmentLoaderConstructor, HlsConfig, ManifestLoadedData } from 'h
 import { parseSealing, SEALING_SCHEME } from '../../protocol/sealed-file.ts';
 import type { AdapterHost } from '../adapter/attachment.ts';
 import { SharedStream } from '../adapter/shared-stream.ts';
+import { HlsLadder } from './hls-ladder.ts';
 import { type LoaderHost, PieceLoader } from './piece-loader.ts';
 import { HlsSegments } from './segments.ts';
 
@@ -35,8 +36,9 @@ export function adaptHls(hls: Hls, host: AdapterHost): () => void {
     const sealing = parseSealing(sessionData?.[SEALING_SCHEME]?.VALUE ?? '');
     // Where a redirect leads often differs from viewer to viewer, so the URL that was asked for names the stream.
     const engine = host.openEngine({ manifestUrl: hls.url ?? url, sealing });
-    const stream = new SharedStream(engine, sealing && url, () => hls.media ?? undefined);
-    source = { stream, segments: new HlsSegments(hls, levels) };
+    const segments = new HlsSegments(hls, levels, sealing !== undefined);
+    const ladder = new HlsLadder(hls, (level) => segments.renditionOf(level));
+    source = { stream: new SharedStream(engine, sealing && url, () => hls.media ?? undefined, ladder, host), segments };
   }
 
   function close(): void {

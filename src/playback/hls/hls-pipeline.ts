@@ -11,6 +11,7 @@ import { originFailure, shownUrl } from '../origin-failure.ts';
 import type { FetchedManifest, Pipeline, PipelineHost } from '../pipeline.ts';
 import { asDecodeError, PlayerError } from '../player-error.ts';
 import { adaptHls } from './hls-adapter.ts';
+import { hlsQualities } from './hls-qualities.ts';
 
 /** hls.js would keep all that has been played. */
 const BACK_BUFFER_SECONDS = 90;
@@ -27,13 +28,14 @@ export function openHlsPipeline(host: PipelineHost, startSeconds: number): Pipel
     ...(/^#EXT-X-(STREAM-INF|ENDLIST)/m.test(manifest.text) && { pLoader: loaderThatHas(manifest) }),
   });
   adaptHls(hls, host);
-  hls.on(Hls.Events.LEVEL_SWITCHED, (_event, { level: index }) => {
-    const level = hls.levels[index];
-    if (!level) return;
-    // A media playlist by itself says nothing of its picture.
-    const [width, height] = level.height ? [level.width, level.height] : [video.videoWidth, video.videoHeight];
-    const name = level.name || (height ? `${height}p` : 'audio');
-    host.onQuality({ name, width, height, frameRate: level.frameRate || undefined, bitsPerSecond: level.bitrate });
+  const chosenLevel = (): number =>
+    hlsQualities(hls.levels, video).findIndex(({ name }) => name === host.adaptation().quality);
+  hls.on(Hls.Events.MANIFEST_PARSED, () => {
+    if (chosenLevel() >= 0) hls.startLevel = hls.loadLevel = chosenLevel();
+  });
+  hls.on(Hls.Events.LEVEL_SWITCHED, (_event, { level }) => {
+    const quality = hlsQualities(hls.levels, video)[level];
+    if (quality) host.onQuality(quality);
   });
   hls.on(Hls.Events.ERROR, (_event, data) => data.fatal && host.onError(explain(data, manifest.url)));
   hls.attachMedia(video);
@@ -44,6 +46,12 @@ export function openHlsPipeline(host: PipelineHost, startSeconds: number): Pipel
       const details = hls.latestLevelDetails;
       // hls.js counts from when it first saw the newest segment, which on average had been listed for half its length.
       return details?.live ? hls.latency + (details.partTarget || details.targetduration) / 2 : undefined;
+    },
+    qualities: () => hlsQualities(hls.levels, video).toSorted((a, b) => a.bitsPerSecond - b.bitsPerSecond),
+    adapt() {
+      const level = chosenLevel();
+      // `nextLevel` replaces what is buffered beyond the next segment, and `loadLevel` keeps it.
+      if (level !== hls.manualLevel) hls[level < 0 ? 'loadLevel' : 'nextLevel'] = level;
     },
     destroy: () => hls.destroy(),
   };
