@@ -69,7 +69,7 @@ async function runChurnBenchmark(): Promise<void> {
   console.log(`Origin copies (lowest to highest of ${SEEDS.length} seeds), redundant bytes and late pieces\n`);
   console.log('| Uplink | Latency | Off | On | On, trusted |\n| --- | --- | --- | --- | --- |');
   for (const uplinkFactor of [1.5, 4]) {
-    for (const latencyMs of [15, 100]) {
+    for (const latencyMs of [25, 100]) {
       const cells: string[] = [];
       for (const mode of MODES) {
         const runs: ChurnFigures[] = [];

@@ -78,9 +78,10 @@ test.each([
 });
 
 test.each([
-  ['the receiver', { coding: 'off' }, {}],
-  ['the sender', {}, { coding: 'off' }],
-])('nothing is coded when %s has coding off', async (_who, viewerOptions, holderOptions) => {
+  ['the receiver has coding off', { coding: 'off' }, {}],
+  ['the sender has coding off', {}, { coding: 'off' }],
+  ['both leave it on auto', { coding: 'auto' }, {}],
+])('nothing is coded when %s', async (_who, viewerOptions, holderOptions) => {
   const { world, viewer } = await swarm([holderOptions], { viewerOptions });
   expect(await world.until(viewer.get(1, 20_000))).toMatchObject({ right: true, originBytes: 0 });
   expect(viewer.stats().codedBytes).toBe(0);

@@ -12,8 +12,11 @@ import type { Store, Verdict } from './store.ts';
 export const CODING_MODES = ['auto', 'on', 'off'] as const;
 export type CodingMode = (typeof CODING_MODES)[number];
 
-/** Chameleon's aggressiveness: in a trusted mesh, a viewer recodes once it has this share of a generation. */
-const ALPHA = 0.25;
+/**
+ * Chameleon's aggressiveness: in a trusted mesh, a viewer recodes once it has this share of a generation. With more,
+ * the wait for it costs more than coding gains.
+ */
+const ALPHA = 1 / 32;
 
 interface LoggedBlock extends CodedBlock {
   /** Absent for a plain block, which was checked as it came. */
@@ -50,9 +53,9 @@ export class Coder {
     private readonly events: CoderEvents,
   ) {}
 
-  /** Whether this viewer asks for coded blocks. */
+  /** Whether this viewer asks for coded blocks. `auto` only sends them: docs/coding.md has the measurements. */
   get asks(): boolean {
-    return this.mode === 'on' || (this.mode === 'auto' && this.trusted);
+    return this.mode === 'on';
   }
 
   /** For the buffer map. A viewer that does not code gives none. */
