@@ -51,6 +51,8 @@ export type Availability = 'stored' | 'offered' | 'absent';
 /** Each over the time in which transfers were under way, and unknown until there has been one. */
 export interface Rates {
   readonly originBitsPerSecond: number | undefined;
+  /** All the time so far in which a transfer from the origin was under way. */
+  readonly originBusyMs: number;
   readonly peerBitsPerSecond: number | undefined;
   /** An estimate: see `UploadCapacity`. */
   readonly uploadBitsPerSecond: number;

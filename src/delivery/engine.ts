@@ -84,6 +84,7 @@ export class SwarmEngine implements Engine {
   rates(): Rates {
     return {
       originBitsPerSecond: this.context.originLink.meter.bitsPerSecond,
+      originBusyMs: this.context.originLink.meter.totalBusyMs,
       peerBitsPerSecond: this.mesh.downloads.meter.bitsPerSecond,
       uploadBitsPerSecond: this.mesh.capacity.bitsPerSecond,
     };

@@ -5,6 +5,8 @@ const HALF_LIFE_BYTES = 1_000_000;
 
 /** The rate of overlapping transfers taken together, over the time in which any was under way. */
 export class ThroughputMeter {
+  /** Since the start, as of the last reading or count. */
+  totalBusyMs = 0;
   private transfers = 0;
   private countedUntilMs = 0;
   private bytes = 0;
@@ -35,6 +37,7 @@ export class ThroughputMeter {
     const kept = 0.5 ** (busyMs / HALF_LIFE_BUSY_MS + bytes / HALF_LIFE_BYTES);
     this.bytes = this.bytes * kept + bytes;
     this.busyMs = this.busyMs * kept + busyMs;
+    this.totalBusyMs += busyMs;
     this.countedUntilMs = nowMs;
   }
 }

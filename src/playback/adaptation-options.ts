@@ -76,6 +76,11 @@ export function readAdaptation(options: AdaptationOptions): Adaptation {
 export function changeAdaptation(before: Adaptation, changes: AdaptationOptions): Adaptation {
   const isObject = typeof changes === 'object' && changes !== null;
   if (!isObject) throw new PlayerError('bad-option', 'setAdaptation takes an object, such as { profile: "smooth" }.');
-  for (const key of Object.keys(changes)) checkOneOf('name in setAdaptation', key, ADAPTATION_KEYS);
+  const unknown = Object.keys(changes).find((key) => !Object.hasOwn(DEFAULT_ADAPTATION, key));
+  if (unknown)
+    throw new PlayerError(
+      'bad-option',
+      `setAdaptation cannot change "${unknown}". It takes: ${ADAPTATION_KEYS.join(', ')}.`,
+    );
   return readAdaptation({ ...before, ...changes });
 }

@@ -1,12 +1,20 @@
-import type { Player, PlayerOptions, PlayerStats } from '../playback/player-api.ts';
+import {
+  ADAPTATION_KEYS,
+  type AdaptationOptions,
+  changeAdaptation,
+  DEFAULT_ADAPTATION,
+} from '../playback/adaptation-options.ts';
+import type { Player, PlayerOptions, PlayerStats, Quality } from '../playback/player-api.ts';
+import { adaptationFromText, complaintAbout, textName } from './adaptation-text.ts';
 import { mountPlayer, styleFrame } from './mount-player.ts';
 import { signalingBeside } from './signaling-url.ts';
 
 const VIDEO_ATTRIBUTES = ['autoplay', 'muted', 'loop', 'poster'];
-const OPTION_ATTRIBUTES = ['src', 'signaling', 'stream-name', 'delay'];
+const OPTION_ATTRIBUTES = ['src', 'signaling', 'stream-name', 'delay', 'coding'];
+const ADAPTATION_ATTRIBUTES = ADAPTATION_KEYS.map(textName);
 
 class PlayerElement extends HTMLElement {
-  static readonly observedAttributes = [...VIDEO_ATTRIBUTES, ...OPTION_ATTRIBUTES, 'sharing'];
+  static readonly observedAttributes = [...VIDEO_ATTRIBUTES, ...OPTION_ATTRIBUTES, ...ADAPTATION_ATTRIBUTES, 'sharing'];
 
   readonly video = Object.assign(document.createElement('video'), { controls: true, playsInline: true });
   #player: Player | undefined;
@@ -19,6 +27,19 @@ class PlayerElement extends HTMLElement {
 
   setSharing(on: boolean): void {
     this.setAttribute('sharing', on ? 'on' : 'off');
+  }
+
+  qualities(): Quality[] {
+    return this.#player?.qualities() ?? [];
+  }
+
+  /** Sets the options' attributes. Throws `bad-option`, having changed nothing. */
+  setAdaptation(changes: AdaptationOptions): void {
+    changeAdaptation(DEFAULT_ADAPTATION, changes);
+    for (const [key, value] of Object.entries(changes)) {
+      if (value === undefined) this.removeAttribute(textName(key));
+      else this.setAttribute(textName(key), String(value));
+    }
   }
 
   /** Removing the element from the page does the same. */
@@ -40,7 +61,7 @@ class PlayerElement extends HTMLElement {
 
   attributeChangedCallback(name: string, _previous: string | null, value: string | null): void {
     if (name === 'sharing') return this.#player?.setSharing(this.#sharing());
-    if (OPTION_ATTRIBUTES.includes(name)) return this.#updateSoon();
+    if (!VIDEO_ATTRIBUTES.includes(name)) return this.#updateSoon();
     if (value === null) this.video.removeAttribute(name);
     else this.video.setAttribute(name, value);
     // The attribute alone mutes only a video that the parser made.
@@ -51,11 +72,15 @@ class PlayerElement extends HTMLElement {
   #updateSoon(): void {
     queueMicrotask(() => {
       const options = this.isConnected ? this.#options() : undefined;
-      if (JSON.stringify(options) === this.#playing) return;
+      const adaptation = adaptationFromText((name) => this.getAttribute(name));
+      // A bad value gets a new player, which reports it like any other.
+      const complaint = complaintAbout(adaptation);
+      const playing = JSON.stringify(options && { ...options, complaint });
+      if (playing === this.#playing) return complaint ? undefined : this.#player?.setAdaptation(adaptation);
       this.destroy();
       if (!options) return;
-      this.#playing = JSON.stringify(options);
-      this.#player = mountPlayer(this, this.video, { ...options, sharing: this.#sharing() });
+      this.#playing = playing;
+      this.#player = mountPlayer(this, this.video, { ...options, ...adaptation, sharing: this.#sharing() });
       for (const event of ['error', 'notice', 'quality'] as const) {
         this.#player.on(event, (detail) => this.dispatchEvent(new CustomEvent(event, { detail })));
       }
@@ -63,13 +88,16 @@ class PlayerElement extends HTMLElement {
   }
 
   #options(): PlayerOptions | undefined {
-    const [src, signaling, streamName, delay] = OPTION_ATTRIBUTES.map((name) => this.getAttribute(name)?.trim());
+    const [src, signaling, streamName, delay, coding] = OPTION_ATTRIBUTES.map((name) =>
+      this.getAttribute(name)?.trim(),
+    );
     if (!src) return undefined;
     return {
       src,
       signaling: signaling || signalingBeside(import.meta.url),
       streamName: streamName || undefined,
       liveDelaySeconds: delay ? Number(delay) : undefined,
+      coding: (coding || undefined) as PlayerOptions['coding'],
     };
   }
 

@@ -13,7 +13,9 @@ import {
   useLayoutEffect,
   useRef,
 } from 'react';
+import { ADAPTATION_KEYS, type AdaptationOptions } from '../playback/adaptation-options.ts';
 import type { PlayerEvents, Player as PlayerHandle, PlayerOptions } from '../playback/player-api.ts';
+import { complaintAbout } from './adaptation-text.ts';
 import { mountPlayer } from './mount-player.ts';
 
 export type { PlayerHandle };
@@ -34,10 +36,12 @@ export interface PlayerProps extends PlayerOptions {
   readonly onQuality?: (quality: PlayerEvents['quality']) => void;
 }
 
+const NO_ADAPTATION = Object.fromEntries(ADAPTATION_KEYS.map((key) => [key, undefined]));
+
 // React 18 warns of a layout effect on the server, where no effect runs.
 const useMountEffect = typeof document === 'undefined' ? useEffect : useLayoutEffect;
 
-/** Its `ref` is the running player, which is replaced when `src` or another option changes. */
+/** Its `ref` is the running player, which is replaced when `src` changes, or another option that is fixed for a player's life. */
 export const Player: ForwardRefExoticComponent<PlayerProps & RefAttributes<PlayerHandle>> = forwardRef(function Player(
   props: PlayerProps,
   ref: ForwardedRef<PlayerHandle>,
@@ -49,10 +53,14 @@ export const Player: ForwardRefExoticComponent<PlayerProps & RefAttributes<Playe
   const player = useRef<PlayerHandle>(null);
 
   // Options are compared by value, so that an object or a function written inline does not restart playback.
-  const optionsKey = JSON.stringify(options);
-  const latest = useRef({ options, sharing, onError, onNotice, onQuality });
+  const adaptation: AdaptationOptions = Object.fromEntries(ADAPTATION_KEYS.map((key) => [key, options[key]]));
+  const adaptationKey = JSON.stringify(adaptation);
+  // A bad value gets a new player, which reports it like any other.
+  const complaint = complaintAbout(adaptation);
+  const optionsKey = JSON.stringify({ ...options, ...NO_ADAPTATION, complaint });
+  const latest = useRef({ options, adaptation, sharing, onError, onNotice, onQuality });
   useMountEffect(() => {
-    latest.current = { options, sharing, onError, onNotice, onQuality };
+    latest.current = { options, adaptation, sharing, onError, onNotice, onQuality };
   });
 
   useMountEffect(() => {
@@ -65,6 +73,9 @@ export const Player: ForwardRefExoticComponent<PlayerProps & RefAttributes<Playe
     return () => mounted.destroy();
   }, [optionsKey]);
   useMountEffect(() => player.current?.setSharing(sharing), [sharing]);
+  useMountEffect(() => {
+    if (!complaint) player.current?.setAdaptation(latest.current.adaptation);
+  }, [adaptationKey, complaint]);
   // oxlint-disable-next-line react/exhaustive-deps -- the player is replaced when the key changes
   useImperativeHandle(ref, () => player.current!, [optionsKey]);
 

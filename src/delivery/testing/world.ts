@@ -55,6 +55,8 @@ export class World {
   requests: any[] = [];
   /** Fault switches. `answer` may give another status or file for a request. */
   origin = { ignoresRange: false, answer: (_request) => undefined };
+  /** What the origin sends at a time. */
+  chunkBytes = 20_000;
   random: () => number;
   signalingUp = true;
   trustedMesh = false;
@@ -107,8 +109,8 @@ export class World {
     channel.onSent = (bytes) => (request.bytes += bytes);
     await new Promise((resolve, reject) => {
       signal?.addEventListener('abort', () => (channel.close(), reject(signal.reason)));
-      for (let at = 0; at < body.length; at += 20_000) {
-        const chunk = body.subarray(at, at + 20_000);
+      for (let at = 0; at < body.length; at += this.chunkBytes) {
+        const chunk = body.subarray(at, at + this.chunkBytes);
         channel.send(chunk.length, () => onChunk(chunk, start + at));
       }
       channel.send(0, resolve);

@@ -1,20 +1,22 @@
-import { throughputRule } from '../../adaptation/throughput-rule.ts';
+import { byBitRate, rankLayers } from '../../adaptation/ranking.ts';
 import { browserClock } from '../../browser/clock.ts';
-import type { LayeredManifest, LiveWindow } from '../../format/layered-manifest.ts';
+import type { Layer, LayeredManifest, LiveWindow } from '../../format/layered-manifest.ts';
 import { decodeManifest } from '../../format/manifest-text.ts';
 import { isoTimeMs } from '../../format/mpd-attributes.ts';
 import { fetchFile } from '../fetch-file.ts';
 import type { Pipeline, PipelineHost } from '../pipeline.ts';
+import type { Quality } from '../player-api.ts';
 import { asDecodeError } from '../player-error.ts';
 import { ATTEMPTS_IN_PLAYBACK } from '../retry.ts';
 import { AttachedSource } from './attached-source.ts';
+import { ElementDevice } from './element-device.ts';
 import { ElementPlayhead } from './element-playhead.ts';
 import { LiveChannel } from './live-channel.ts';
 import { readLayeredManifest, reloadLayeredManifest } from './read-manifest.ts';
 import { Scheduler } from './scheduler.ts';
 import { holdSize } from './steady-size.ts';
 
-const PLAYHEAD_EVENTS = ['timeupdate', 'play', 'waiting', 'ratechange', 'loadedmetadata'];
+const PLAYHEAD_EVENTS = ['timeupdate', 'play', 'waiting', 'ratechange', 'loadedmetadata', 'ended'];
 
 /** Gives undefined for an MPD that is not layered. Throws `PlayerError` for a broken one; later errors go to the host. */
 export function openLayeredPipeline(host: PipelineHost): Pipeline | undefined {
@@ -22,11 +24,16 @@ export function openLayeredPipeline(host: PipelineHost): Pipeline | undefined {
   return manifest && new LayeredPipeline(host, manifest);
 }
 
+function qualityOf({ name, width, height, frameRate, bitsPerSecond }: Layer): Quality {
+  return { name, width, height, frameRate, bitsPerSecond };
+}
+
 class LayeredPipeline implements Pipeline {
   readonly name = 'layered';
   /** Ends transfers. What is buffered stays on the element until `undo` has run. */
   private running = new AbortController();
   private undo: (() => void)[] = [];
+  private layers: readonly Layer[] = [];
   private scheduler: Scheduler | undefined;
 
   constructor(
@@ -40,6 +47,14 @@ class LayeredPipeline implements Pipeline {
     return this.scheduler?.liveHold?.distanceSeconds;
   }
 
+  qualities(): Quality[] {
+    return rankLayers(this.layers, byBitRate).map(qualityOf);
+  }
+
+  adapt(): void {
+    this.scheduler?.adapt();
+  }
+
   destroy(): void {
     this.running.abort();
     for (const step of this.undo.splice(0)) step();
@@ -47,6 +62,7 @@ class LayeredPipeline implements Pipeline {
   }
 
   private start(manifest: LayeredManifest, wasPlaying: boolean): void {
+    this.layers = manifest.layers;
     this.play(manifest, wasPlaying, this.running.signal).catch((error: unknown) => this.fail(error));
   }
 
@@ -74,14 +90,14 @@ class LayeredPipeline implements Pipeline {
       manifest,
       live,
       liveDelaySeconds: host.liveDelaySeconds,
-      policy: throughputRule,
+      adaptation: () => host.adaptation(),
+      device: new ElementDevice(video, manifest.layers),
       engine,
       clock: browserClock,
       playhead,
       videoSink: source.videoSink,
       audioSink: source.audioSink,
-      onLayer: ({ name, width, height, frameRate, bitsPerSecond }) =>
-        host.onQuality({ name, width, height, frameRate, bitsPerSecond }),
+      onLayer: (layer) => host.onQuality(qualityOf(layer)),
       onSeekable: (startSeconds, endSeconds) => source.setLiveRange(startSeconds, endSeconds),
       onComplete: () => source.end(),
       onError: (error) => this.fail(error),

@@ -1,6 +1,12 @@
-import type { LayeredManifest, Track } from '../../format/layered-manifest.ts';
+import type { Engine } from '../../delivery/engine-api.ts';
+import type { Layer, LayeredManifest, Track } from '../../format/layered-manifest.ts';
 import type { Segment } from '../../format/segments.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
+
+export type LayeredEngine = Pick<
+  Engine,
+  'get' | 'unfollow' | 'availability' | 'probeFlow' | 'rates' | 'reportQuality' | 'stats'
+>;
 
 /** Where playback is. A video element in the browser; a counter in tests and simulations. */
 export interface Playhead {
@@ -30,4 +36,19 @@ export interface LiveSource {
   readonly manifest: LayeredManifest;
   /** The stream's present: the newest segment's end as it came out, moving on in real time. */
   edgeSeconds(): number;
+}
+
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** What the viewer watches on. Sizes are in device pixels. */
+export interface Device {
+  screenSize(): Size;
+  /** Undefined while the player is hidden. */
+  playerSize(): Size | undefined;
+  canDecode(layer: Layer): boolean;
+  /** Whether the viewer has told the browser to use little data. */
+  savesData(): boolean;
 }

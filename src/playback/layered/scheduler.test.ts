@@ -86,12 +86,12 @@ test('drops its requests on a seek, and asks for the new place first', async () 
   expect(viewer.seconds).toBeGreaterThan(83.5);
 });
 
-test('fetches again what the browser has evicted', async () => {
+test('appends again what the browser has evicted, from the pieces in hand', async () => {
   const viewer = new VirtualViewer();
   await viewer.run(1);
   await viewer.video.remove(8, 12);
   await viewer.run(14);
-  expect([viewer.asked('s0t0', 5).length, viewer.asked('audio', 5).length, viewer.stalls]).toEqual([2, 1, 0]);
+  expect([viewer.asked('s0t0', 5).length, viewer.asked('audio', 5).length, viewer.stalls]).toEqual([1, 1, 0]);
 });
 
 test('plays through with a shorter buffer when there is little room, fetching nothing twice', async () => {

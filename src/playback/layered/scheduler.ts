@@ -1,24 +1,28 @@
-import { type LayerPolicy, rankLayers } from '../../adaptation/layer-policy.ts';
-import type { Engine } from '../../delivery/engine-api.ts';
 import type { Layer, LayeredManifest, Track } from '../../format/layered-manifest.ts';
-import { durationOf, type Segment } from '../../format/segments.ts';
 import type { Clock } from '../../mesh/ports.ts';
+import type { Adaptation } from '../adaptation-options.ts';
 import type { PlayerError } from '../player-error.ts';
 import { Feed } from './feed.ts';
+import { Finisher } from './finisher.ts';
 import { LiveHold } from './live-hold.ts';
-import type { LiveSource, Playhead, Sink } from './ports.ts';
-import { msUntil, type SlotContext } from './slot.ts';
+import { Picker } from './picker.ts';
+import type { Device, LayeredEngine, LiveSource, Playhead, Sink } from './ports.ts';
+import type { SlotContext } from './slot.ts';
 
-/** A stalled playhead reports nothing, yet live moves on. */
-const LIVE_REVIEW_MS = 500;
+/** A stalled or paused playhead reports nothing, yet live moves on and links change. */
+const REVIEW_MS = 250;
+/** The media may end a frame or so before the manifest says. */
+const END_SECONDS = 0.2;
 
 export interface SchedulerOptions {
   readonly manifest: LayeredManifest;
   /** Given exactly when the manifest is live. */
   readonly live?: LiveSource;
   readonly liveDelaySeconds?: number;
-  readonly policy: LayerPolicy;
-  readonly engine: Pick<Engine, 'get' | 'unfollow'>;
+  /** As it is now. */
+  readonly adaptation: () => Adaptation;
+  readonly device: Device;
+  readonly engine: LayeredEngine;
   readonly clock: Clock;
   readonly playhead: Playhead;
   readonly videoSink: Sink<Layer>;
@@ -37,106 +41,79 @@ export interface SchedulerOptions {
 /** Plays one layered stream through its ports. Call `update` to start, and whenever the playhead or live has moved. */
 export class Scheduler {
   readonly liveHold: LiveHold | undefined;
-  private readonly layers: readonly Layer[];
   private readonly video: Feed<Layer>;
   private readonly feeds: readonly (Feed<Layer> | Feed<Track>)[];
-  private throughputBitsPerSecond: number | undefined;
-  private chosen: Layer | undefined;
+  private readonly picker: Picker;
+  private readonly finisher: Finisher;
   private shown: Layer | undefined;
   private isStopped = false;
   private cancelTimer: (() => void) | undefined;
 
   constructor(private readonly options: SchedulerOptions) {
-    const { manifest, live, engine, clock, playhead, videoSink, audioSink } = options;
+    const { manifest, live, adaptation, device, engine, clock, playhead, videoSink, audioSink } = options;
     const context: SlotContext = {
       engine,
       clock,
       playhead,
       live,
-      onDelivered: ({ bitsPerSecond }) => {
-        if (bitsPerSecond > 0) this.throughputBitsPerSecond = bitsPerSecond;
-      },
+      isStrict: () => this.picker.isStrict,
+      isSeedOnly: () => adaptation().goal === 'savings' && !this.picker.isStrict,
+      onDelivered: (delivered, priority) => this.picker.onDelivered(delivered, priority),
       onError: (error) => this.fail(error),
     };
-    const shared = { manifest: (): LayeredManifest => live?.manifest ?? manifest, onChange: (): void => this.update() };
-    const { audio } = manifest;
-    this.layers = rankLayers(manifest.layers);
-    this.video = new Feed(
-      {
-        ...shared,
-        sink: videoSink,
-        choose: (segment) => this.tracksOf(this.choose(segment)),
-        // The first, small pieces understate a link, so a choice is looked at again before it is appended.
-        reconsider: (segment) => this.tracksOf(this.raise(segment)),
-      },
-      context,
-    );
-    // Audio asks first, so that it does not queue behind layers that playback can do without.
-    this.feeds =
-      audio && audioSink
-        ? [new Feed({ ...shared, sink: audioSink, choose: () => [audio] }, context), this.video]
-        : [this.video];
+    const shared = {
+      manifest: (): LayeredManifest => live?.manifest ?? manifest,
+      piecesToSwitchUp: (): number => adaptation().piecesToSwitchUp,
+      onChange: (): void => this.update(),
+    };
+    const video = (this.video = new Feed({ ...shared, sink: videoSink }, context));
+    const audio = audioSink && new Feed({ ...shared, sink: audioSink }, context);
+    this.feeds = audio ? [audio, video] : [video];
+    this.picker = new Picker({ manifest, adaptation, device, video, audio }, context);
+    this.finisher = new Finisher(manifest, engine);
     const isBuffered = (seconds: number): boolean => this.feeds.every((feed) => feed.trackAt(seconds));
     this.liveHold = live && new LiveHold({ ...options, live, isBuffered });
   }
 
   update(): void {
     if (this.isStopped) return;
-    if (this.liveHold) {
-      this.cancelTimer?.();
-      this.cancelTimer = this.options.clock.after(LIVE_REVIEW_MS, () => this.update());
-      // First, since a media element will not seek outside this range.
-      const { startSeconds, endSeconds } = this.liveHold.seekable;
-      this.options.onSeekable(startSeconds, endSeconds);
-      if (!this.liveHold.steer()) return;
-    }
-    for (const feed of this.feeds) feed.update();
-    if (this.feeds.every((feed) => feed.isComplete())) this.options.onComplete();
-    const layer = this.video.trackAt(this.options.playhead.seconds());
-    if (layer && layer !== this.shown) this.options.onLayer((this.shown = layer));
+    const { manifest, adaptation, clock, playhead } = this.options;
+    // First, since a media element will not seek outside this range.
+    const seekable = this.liveHold?.seekable;
+    if (seekable) this.options.onSeekable(seekable.startSeconds, seekable.endSeconds);
+    if (this.liveHold?.steer() !== false) this.fill();
+    const hasEnded = !manifest.live && playhead.seconds() >= manifest.durationSeconds - END_SECONDS;
+    this.finisher.setRunning(hasEnded && adaptation().finishLayers);
+    this.cancelTimer?.();
+    if (this.isStopped || (!this.liveHold && !this.feeds.some((feed) => feed.isLoading))) return;
+    this.cancelTimer = clock.after(REVIEW_MS, () => this.update());
+  }
+
+  /** The adaptation options have changed. */
+  adapt(): void {
+    this.picker.adapt();
+    this.update();
   }
 
   stop(): void {
     this.isStopped = true;
     this.cancelTimer?.();
     this.liveHold?.release();
+    this.finisher.setRunning(false);
     for (const feed of this.feeds) feed.stop();
+  }
+
+  private fill(): void {
+    const near = this.feeds.map((feed) => feed.review()).reduce((a, b) => (a.length < b.length ? a : b));
+    if (this.picker.update(near)) for (const feed of this.feeds) feed.appendWhenReady(near);
+    if (this.feeds.every((feed) => feed.isComplete())) this.options.onComplete();
+    const layer = this.video.trackAt(this.options.playhead.seconds());
+    if (layer && layer !== this.shown) this.options.onLayer((this.shown = layer));
   }
 
   private fail(error: PlayerError): void {
     if (this.isStopped) return;
     this.stop();
     this.options.onError(error);
-  }
-
-  private choose(segment: Segment): Layer {
-    const { engine, live } = this.options;
-    const chosen = this.bestFor(segment);
-    if (live) for (const name of this.chosen?.needs ?? []) if (!chosen.needs.includes(name)) engine.unfollow(name);
-    return (this.chosen = chosen);
-  }
-
-  private raise(segment: Segment): Layer {
-    const layer = this.bestFor(segment);
-    if (layer.bitsPerSecond > (this.chosen?.bitsPerSecond ?? 0)) this.chosen = layer;
-    return layer;
-  }
-
-  private bestFor(segment: Segment): Layer {
-    const { policy, playhead, manifest } = this.options;
-    const playbackRate = playhead.rate() || 1;
-    const audioBitsPerSecond = (manifest.audio?.bitsPerSecond ?? 0) * playbackRate;
-    const throughput = this.throughputBitsPerSecond;
-    return policy(this.layers, {
-      throughputBitsPerSecond: throughput && Math.max(0, throughput - audioBitsPerSecond),
-      bufferSeconds: msUntil(segment.startSeconds, playhead) / 1000,
-      segmentSeconds: durationOf(segment),
-      playbackRate,
-      previous: this.chosen,
-    });
-  }
-
-  private tracksOf({ needs }: Layer): Layer[] {
-    return this.layers.filter(({ name }) => needs.includes(name));
   }
 }

@@ -1,4 +1,3 @@
-import type { Engine } from '../../delivery/engine-api.ts';
 import { OriginError } from '../../delivery/origin.ts';
 import type { Delivered } from '../../delivery/piece-request.ts';
 import type { Track } from '../../format/layered-manifest.ts';
@@ -8,22 +7,37 @@ import type { Bytes } from '../../protocol/bytes.ts';
 import { originFailure } from '../origin-failure.ts';
 import { asDecodeError, type PlayerError } from '../player-error.ts';
 import { type Attempt, ATTEMPTS_IN_PLAYBACK, retry } from '../retry.ts';
-import type { LiveSource, Playhead } from './ports.ts';
+import type { LayeredEngine, LiveSource, Playhead } from './ports.ts';
 
 /** A segment is appended this long before it is due on screen, since decoders read ahead. */
 const APPEND_MARGIN_MS = 300;
+/** More layers for a segment that is in the sink must arrive this long before it is due, and be appended by the limit. */
+const REPLACE_MARGIN_MS = 1000;
+const REPLACE_LIMIT_MS = 700;
+/** A piece may be larger than its track's average. */
+const LEAST_MISSING_SHARE = 0.05;
 /** At the start or after a seek, how much longer than for its base the picture waits for its other layers. */
 const GRACE_MS = 250;
 /** The next spatial layer has over three times the bits, and is chosen only with a margin. */
 const STEP_UP = 5;
 
 export interface SlotContext {
-  readonly engine: Pick<Engine, 'get'>;
+  readonly engine: LayeredEngine;
   readonly clock: Clock;
   readonly playhead: Playhead;
   readonly live: LiveSource | undefined;
-  readonly onDelivered: (delivered: Delivered) => void;
+  /** Playback waits for every layer that is wanted. */
+  readonly isStrict: () => boolean;
+  /** The origin does not fill in for neighbours on layers above the base. */
+  readonly isSeedOnly: () => boolean;
+  readonly onDelivered: (delivered: Delivered, priority: number) => void;
   readonly onError: (error: PlayerError) => void;
+}
+
+export interface Playable<T> {
+  readonly track: T;
+  /** Those of `track.needs`, in that order. */
+  readonly pieces: readonly Bytes[];
 }
 
 /** A paused playhead, or one with a rate of 0, may move on at any moment. */
@@ -31,82 +45,119 @@ export function msUntil(seconds: number, playhead: Playhead): number {
   return Math.max(0, ((seconds - playhead.seconds()) * 1000) / (playhead.rate() || 1));
 }
 
-/** The pieces of one segment, from when they are asked for until they are appended. */
+/** The pieces of one segment, from when they are asked for until the sink lets go of it. */
 export class Slot<T extends Track> {
+  /** What the sink has of this segment. */
+  shown: T | undefined;
+  /** The base and then whatever else is wanted, worst first. */
+  private tracks: readonly T[] = [];
   private readonly held = new Map<string, Bytes>();
-  private readonly pending = new Map<T, AbortController>();
+  private readonly pending = new Map<string, { readonly controller: AbortController; loadedBytes: number }>();
+  /** Refused or damaged, so not asked for again. */
+  private readonly failed = new Set<string>();
   private readonly marginMs: number;
   private readonly isAwaited: boolean;
-  private isClosed = false;
   private graceEndMs = -Infinity;
 
-  /** `tracks` are the base and then whatever else is wanted, worst first. */
   constructor(
     readonly segment: Segment,
-    private tracks: readonly T[],
     private readonly context: SlotContext,
     private readonly onChange: () => void,
   ) {
-    const leadMs = msUntil(segment.startSeconds, context.playhead);
+    const leadMs = this.leadMs();
     this.marginMs = Math.min(APPEND_MARGIN_MS, leadMs / 2);
     this.isAwaited = leadMs === 0;
-    for (const [priority, track] of tracks.entries()) void this.load(track, priority);
+  }
+
+  get wanted(): T | undefined {
+    return this.tracks.at(-1);
   }
 
   get isLoading(): boolean {
     return this.pending.size > 0;
   }
 
-  /** Everything asked for has arrived, with time to spare. */
-  get isEarly(): boolean {
-    return !this.isClosed && this.held.size === this.tracks.length && this.timeLeftMs() > 0;
+  /** It is in the sink, and no more pieces could come in time to change that. */
+  get isFinal(): boolean {
+    return this.shown !== undefined && this.timeLeftMs() === 0;
   }
 
-  /** Asks for whatever `tracks` adds. A choice that would drop a layer in hand is ignored. */
-  extend(tracks: readonly T[]): void {
-    const before = this.tracks;
-    if (!before.every((track) => tracks.includes(track))) return;
+  /** The decoder may have begun on it. */
+  get isTooNearToReplace(): boolean {
+    return this.leadMs() < REPLACE_LIMIT_MS;
+  }
+
+  /** Asks for those of `tracks` that are not in hand, and stops asking for any others. */
+  want(tracks: readonly T[]): void {
+    const isNew = tracks.at(-1) !== this.wanted;
+    for (const { name } of this.tracks) if (!tracks.some((track) => track.name === name)) this.drop(name);
     this.tracks = tracks;
-    for (const [priority, track] of tracks.entries()) if (!before.includes(track)) void this.load(track, priority);
+    if (!isNew && this.timeLeftMs() === 0) return;
+    for (const [priority, track] of tracks.entries()) {
+      const { name, needs } = track;
+      const isOfUse = !this.held.has(name) && !needs.some((need) => this.failed.has(need));
+      if (isOfUse && !this.pending.has(name)) void this.load(track, priority);
+    }
   }
 
-  /** The best that can be played from what has arrived. */
-  best(): { track: T; pieces: Bytes[] } | undefined {
-    const track = this.tracks.findLast(({ needs }) => needs.every((name) => this.held.has(name)));
+  /** The best of the wanted layers that can be played from what has arrived, within `limit` if that is given. */
+  best(limit?: T): Playable<T> | undefined {
+    const isPlayable = (name: string): boolean => this.held.has(name) && (limit?.needs.includes(name) ?? true);
+    const track = this.tracks.findLast(({ needs }) => needs.every(isPlayable));
     return track && { track, pieces: track.needs.map((name) => this.held.get(name)!) };
+  }
+
+  /** Whether any of these tracks was asked for, and is late or still on its way. */
+  lacks(names: readonly string[]): boolean {
+    return names.some((name) => this.wanted?.needs.includes(name) && this.missingBits(name, 1) > 0);
+  }
+
+  /** What is still to come of a piece that should have `wholeBits`. */
+  missingBits(name: string, wholeBits: number): number {
+    if (this.held.has(name)) return 0;
+    const isLost = this.tracks.find((track) => track.name === name)?.needs.some((need) => this.failed.has(need));
+    if (isLost) return 0;
+    return Math.max(wholeBits - 8 * (this.pending.get(name)?.loadedBytes ?? 0), wholeBits * LEAST_MISSING_SHARE);
+  }
+
+  timeLeftMs(): number {
+    return Math.max(0, this.leadMs() - (this.shown ? REPLACE_MARGIN_MS : this.marginMs));
   }
 
   /** How much longer the missing layers are worth waiting for. */
   patienceMs(): number {
-    return this.isLoading ? Math.max(this.timeLeftMs(), this.graceEndMs - this.context.clock.nowMs()) : 0;
+    if (!this.isLoading) return 0;
+    if (!this.shown && this.context.isStrict()) return Infinity;
+    return Math.max(this.timeLeftMs(), this.graceEndMs - this.context.clock.nowMs());
   }
 
   /** Falls back to a lower layer, if there is one. */
   discard(track: T): boolean {
-    return track !== this.tracks[0] && this.held.delete(track.name);
+    if (track === this.tracks[0]) return false;
+    this.failed.add(track.name);
+    return this.held.delete(track.name);
   }
 
-  /** Stops all loading, for good. */
-  close(): void {
-    this.isClosed = true;
-    for (const track of this.tracks) this.drop(track);
+  stopLoading(): void {
+    for (const name of this.pending.keys()) this.drop(name);
   }
 
-  private timeLeftMs(): number {
-    return Math.max(0, msUntil(this.segment.startSeconds, this.context.playhead) - this.marginMs);
+  private leadMs(): number {
+    return msUntil(this.segment.startSeconds, this.context.playhead);
   }
 
-  private drop(track: T): void {
-    const controller = this.pending.get(track);
-    this.pending.delete(track);
-    controller?.abort();
+  private drop(name: string): void {
+    const transfer = this.pending.get(name);
+    this.pending.delete(name);
+    transfer?.controller.abort();
   }
 
   private async load(track: T, priority: number): Promise<void> {
-    const { engine, clock, live, onDelivered, onError } = this.context;
+    const { engine, clock, live, isSeedOnly, onDelivered, onError } = this.context;
     const { segment } = this;
     const controller = new AbortController();
-    this.pending.set(track, controller);
+    const transfer = { controller, loadedBytes: 0 };
+    this.pending.set(track.name, transfer);
     const request = {
       track: track.name,
       position: segment.position,
@@ -115,10 +166,15 @@ export class Slot<T extends Track> {
       timeLeftMs: (): number => this.timeLeftMs(),
       priority,
       stepUp: STEP_UP,
+      seedOnly: priority > 0 && !this.isAwaited && isSeedOnly(),
     };
-    const attempt: Attempt<Delivered> = (signal, onProgress) => {
+    const attempt: Attempt<Delivered> = (signal, onLife) => {
       const maxAgeMs =
         live && Math.round((Math.max(live.edgeSeconds(), segment.endSeconds) - segment.startSeconds) * 1000);
+      const onProgress = (loadedBytes: number): void => {
+        transfer.loadedBytes = loadedBytes;
+        onLife();
+      };
       return engine.get({ ...request, maxAgeMs, signal, onProgress });
     };
     try {
@@ -129,15 +185,17 @@ export class Slot<T extends Track> {
         isDue: () => this.timeLeftMs() === 0,
         isLive: live !== undefined,
       });
-      if (!this.pending.delete(track)) return;
+      if (controller.signal.aborted) return;
+      this.pending.delete(track.name);
       this.held.set(track.name, delivered.bytes);
       if (priority === 0 && this.isAwaited) this.graceEndMs = clock.nowMs() + GRACE_MS;
-      onDelivered(delivered);
+      onDelivered(delivered, priority);
     } catch (error) {
       if (controller.signal.aborted) return;
       if (priority === 0)
         return onError(error instanceof OriginError ? originFailure(request.url, error) : asDecodeError(error));
-      for (const other of this.tracks) if (other.needs.includes(track.name)) this.drop(other);
+      this.failed.add(track.name);
+      for (const { name, needs } of this.tracks) if (needs.includes(track.name)) this.drop(name);
     }
     this.onChange();
   }

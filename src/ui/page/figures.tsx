@@ -30,7 +30,7 @@ export function Figures({ player }: { player: Player }): ReactElement {
 }
 
 function SharingFigures({ stats }: { stats: PlayerStats }): ReactElement {
-  const { peerBytes, originBytes, uploadedBytes, peers, signaling } = stats;
+  const { peerBytes, originBytes, uploadedBytes, codedBytes, peers, signaling } = stats;
   const peerPercent = (100 * peerBytes) / (peerBytes + originBytes || 1);
   return (
     <section className="card" aria-labelledby="sharing-title">
@@ -50,6 +50,7 @@ function SharingFigures({ stats }: { stats: PlayerStats }): ReactElement {
         <Figure name="From peers" swatch="peer" value={formatBytes(peerBytes)} />
         <Figure name="From the origin" swatch="origin" value={formatBytes(originBytes)} />
         <Figure name="Uploaded" swatch="upload" value={formatBytes(uploadedBytes)} />
+        {codedBytes > 0 && <Figure name="Coded blocks" value={formatBytes(codedBytes)} />}
         <Figure name="Peers" value={String(peers)} />
       </dl>
     </section>

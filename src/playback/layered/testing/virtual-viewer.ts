@@ -1,7 +1,7 @@
-import { throughputRule } from '../../../adaptation/throughput-rule.ts';
 import { readLayeredMpd } from '../../../format/read-mpd.ts';
 import { layeredMpd, MPD_URL } from '../../../format/testing/layered-mpd.ts';
 import { VirtualClock } from '../../../simulator/virtual-clock.ts';
+import { DEFAULT_ADAPTATION } from '../../adaptation-options.ts';
 import { Scheduler } from '../scheduler.ts';
 
 const TICK_MS = 50;
@@ -9,13 +9,13 @@ const LATENCY_MS = 20;
 
 class VirtualSink {
   held = new Map();
-  log = [];
+  layers = new Map();
   capacity = Infinity;
 
   async append(segment, track) {
     if (this.held.size >= this.capacity) return false;
     this.held.set(segment.position, segment);
-    this.log.push(`${segment.position}:${track.name}`);
+    this.layers.set(segment.position, track.name);
     return true;
   }
 
@@ -26,6 +26,7 @@ class VirtualSink {
   }
 
   holds = ({ position }) => this.held.has(position);
+  layerAt = (seconds) => this.layers.get(Math.floor(seconds / 2) + 1);
   covers = (seconds) => this.held.has(Math.floor(seconds / 2) + 1);
 }
 
@@ -45,16 +46,41 @@ export class VirtualViewer {
   bitsPerSecond = 50e6;
   /** Gives an error for the request to fail with, `'hang'`, or nothing. */
   fault = (_request) => undefined;
+  /** The layer on screen at each tick in which the playhead moved. */
+  played = [];
+  device = {
+    screenSize: () => ({ width: 1920, height: 1080 }),
+    playerSize: () => ({ width: 1920, height: 1080 }),
+    canDecode: () => true,
+    savesData: () => false,
+  };
+  #traffic = { originBytes: 0, peerBytes: 0, originBusyMs: 0 };
   #rolling = false;
   #linkFreeAtMs = 0;
+  #ticks = 0;
 
-  constructor({ clock = new VirtualClock(), manifest = readLayeredMpd(layeredMpd(), MPD_URL), ...options } = {}) {
+  constructor({
+    clock = new VirtualClock(),
+    manifest = readLayeredMpd(layeredMpd(), MPD_URL),
+    adaptation = {},
+    ...options
+  } = {}) {
     this.clock = clock;
+    this.adaptation = { ...DEFAULT_ADAPTATION, ...adaptation };
     this.scheduler = new Scheduler({
       manifest,
       clock,
-      policy: throughputRule,
-      engine: { get: (request) => this.#get(request), unfollow: (track) => this.unfollowed.add(track) },
+      adaptation: () => this.adaptation,
+      device: this.device,
+      engine: {
+        get: (request) => this.#get(request),
+        unfollow: (track) => this.unfollowed.add(track),
+        availability: () => 'absent',
+        probeFlow: () => false,
+        reportQuality: (report) => (this.reported = report),
+        rates: () => this.#traffic,
+        stats: () => ({ ...this.#traffic, sharing: true }),
+      },
       playhead: {
         seconds: () => this.seconds,
         rate: () => this.rate,
@@ -77,6 +103,11 @@ export class VirtualViewer {
   run = (seconds) => this.clock.run(seconds * 1000);
   asked = (track, position) => this.requests.filter((asked) => asked.track === track && asked.position === position);
 
+  adapt(changes) {
+    Object.assign(this.adaptation, changes);
+    this.scheduler.adapt();
+  }
+
   seek(seconds) {
     [this.seconds, this.#rolling, this.complete] = [seconds, false, false];
     this.scheduler.liveHold?.onSeek();
@@ -89,9 +120,14 @@ export class VirtualViewer {
     const next = Math.min(this.seconds + (this.rate * TICK_MS) / 1000, durationSeconds);
     const wasRolling = this.#rolling;
     this.#rolling = this.video.covers(next) && this.audio.covers(next);
+    const isMoving = this.#rolling && next > this.seconds;
     if (this.#rolling) this.seconds = next;
     else if (wasRolling && !this.complete) this.stalls++;
-    if (this.#rolling || wasRolling) this.scheduler.update();
+    const atMs = this.clock.nowMs();
+    // As often as a browser's `timeupdate`.
+    if (this.#rolling ? this.#ticks++ % 5 === 0 : wasRolling) this.scheduler.update();
+    if (isMoving)
+      this.played.push({ atSeconds: atMs / 1000, position: Math.floor(next / 2) + 1, name: this.video.layerAt(next) });
   }
 
   #get(request) {
@@ -107,7 +143,12 @@ export class VirtualViewer {
         if (request.signal.aborted) return;
         if (clock.nowMs() < this.#linkFreeAtMs) return void clock.after(this.#linkFreeAtMs - clock.nowMs(), carry);
         this.#linkFreeAtMs = clock.nowMs() + (bits * 1000) / this.bitsPerSecond;
-        clock.after(this.#linkFreeAtMs - clock.nowMs(), () => resolve({ bytes: new Uint8Array(), bitsPerSecond }));
+        const busyMs = this.#linkFreeAtMs - clock.nowMs();
+        clock.after(busyMs, () => {
+          this.#traffic.originBytes += bits / 8;
+          this.#traffic.originBusyMs += busyMs;
+          resolve({ bytes: new Uint8Array(), peerBytes: 0, originBytes: bits / 8, bitsPerSecond });
+        });
       };
       clock.after(LATENCY_MS, carry);
     });

@@ -1,0 +1,57 @@
+// The links that adaptation is judged on, and the figures taken, for the tests in virtual time and the benchmark alike.
+import { byRating, rankLayers } from '../../../adaptation/ranking.ts';
+
+const SETTLE_SECONDS = 20;
+
+/** `steps` gives the link's rate for media from each second on. A rate counts audio in. */
+export function linkScenarios({ layers, audio }) {
+  const rate = (layer) => layer.bitsPerSecond + audio.bitsPerSecond;
+  const [base, top] = [rate(layers[0]), rate(layers.at(-1))];
+  const middle = rate(layers.find(({ name }) => name === 's1t2'));
+  return {
+    'base-only': { title: 'Enough for the base layer only', steps: { 0: 1.08 * base } },
+    ample: { title: 'Ample', steps: { 0: 2 * top } },
+    'not-quite': { title: 'Not quite enough for the top layer', steps: { 0: 0.93 * top } },
+    'seeder-leaves': { title: 'One of two seeders leaves at 40 s', steps: { 0: 1.2 * top, 40: 0.6 * top } },
+    'seeder-replaced': {
+      title: 'One of three seeders leaves at 30 s, and another joins at 70 s',
+      steps: { 0: 1.2 * top, 30: 0.8 * top, 70: 1.2 * top },
+    },
+    drop: {
+      title: '1.3 × the base layer with audio, from 30 s to 60 s',
+      steps: { 0: 3 * top, 30: 1.3 * base, 60: 3 * top },
+    },
+    steady: { title: 'Steady, 15% above the middle size', steps: { 0: 1.15 * middle } },
+  };
+}
+
+/** `played` is what was on screen at even intervals, and `fetched` the bytes that came for each piece. */
+export function figuresOf({ layers, audio }, { steps }, played, fetched) {
+  const layer = (name) => layers.find((each) => each.name === name);
+  const [lastChangeSeconds, capacity] = Object.entries(steps).at(-1);
+  const ranked = rankLayers(layers, byRating(layers));
+  const fitting = ranked.findLast((each) => each.bitsPerSecond + audio.bitsPerSecond <= capacity) ?? layers[0];
+  const settled = played.filter(({ atSeconds }) => atSeconds >= SETTLE_SECONDS);
+  const switches = settled.filter(({ name }, index) => index > 0 && name !== settled[index - 1].name).length;
+  const meanBitsPerSecond = settled.reduce((sum, { name }) => sum + layer(name).bitsPerSecond, 0) / settled.length;
+  const lastBelowTop = played.findLastIndex(({ name }) => name !== layers.at(-1).name);
+
+  // A segment's later samples are the safe ones: the player tells of a new layer a moment after it is on screen.
+  const shown = new Map(played.map(({ position, name }) => [position, [audio.name, ...layer(name).needs]]));
+  const due = fetched.filter(({ position }) => position < played.at(-1).position);
+  const sum = (pieces) => pieces.reduce((total, { bytes }) => total + bytes, 0);
+  const usedBytes = new Map();
+  for (const { track, position, bytes, wholeBytes } of due) {
+    const key = `${track}/${position}`;
+    if (shown.get(position)?.includes(track))
+      usedBytes.set(key, Math.min(wholeBytes, (usedBytes.get(key) ?? 0) + bytes));
+  }
+  return {
+    fitting: fitting.name,
+    switchesPerMinute: (60 * switches) / (played.at(-1).atSeconds - SETTLE_SECONDS),
+    shareOfFitting: meanBitsPerSecond / fitting.bitsPerSecond,
+    unplayedShare: 1 - [...usedBytes.values()].reduce((a, b) => a + b, 0) / sum(due),
+    /** From the link's last change until the top layer was on screen for good. */
+    secondsToTop: Math.max(0, (played[lastBelowTop + 1]?.atSeconds ?? Infinity) - Number(lastChangeSeconds)),
+  };
+}
