@@ -31,7 +31,9 @@ export function addLadderOptions(command: Command): Command {
       .conflicts('height'),
     new Option('--quality-layer', 'add a layer that sharpens the top size'),
     new Option('--temporal-layers <N>', '1, 2 or 3 (default: 3)').argParser(wholeNumber(1, 3)),
-    new Option('--h264 <LIST>', "the H.264 ladder as HEIGHT[:KBPS],... (default: the layers')").argParser(parseRungs),
+    new Option('--h264 <LIST>', "the H.264 ladder as HEIGHT[:KBPS],... (default: the layers' sizes)").argParser(
+      parseRungs,
+    ),
     new Option('--audio-kbps <N>', 'the AAC bit rate (default: 128)').argParser(wholeNumber(16, 512)),
   ];
   const copy = new Option('--copy', 'take H.264 and AAC from MPEG-TS as they are: no layers, no encoder');

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { VIDEO_TIMESCALE } from '../format/layers.ts';
 import { parseInput } from '../packager/input.ts';
 import { MASTER_FILE, MPD_FILE, type Presentation } from '../packager/output/presentation.ts';
-import type { SourceOptions } from '../packager/source.ts';
+import type { PackOptions } from '../packager/pack.ts';
 import { interruptible } from './interruptible.ts';
 import { addLadderOptions } from './ladder-options.ts';
 import { clockTime, ProgressBar } from './progress-bar.ts';
@@ -13,8 +13,9 @@ export function addPackCommand(program: Command): void {
     .command('pack')
     .description('package a video as sealed VP9 layers and an H.264 ladder')
     .argument('<INPUT>', 'a file or URL that ffmpeg reads, or - for standard input')
-    .argument('<OUTDIR>', 'the folder to write; an earlier result there is replaced once the new one is whole');
-  addLadderOptions(command).action((input: string, outDir: string, options: Partial<SourceOptions>) =>
+    .argument('<OUTDIR>', 'the folder to write; an earlier result there is replaced once the new one is whole')
+    .option('--no-ratings', 'do not rate the layers against the source');
+  addLadderOptions(command).action((input: string, outDir: string, options: Partial<PackOptions>) =>
     interruptible(async (signal) => {
       const { pack } = await import('../packager/pack.ts');
       const bar = new ProgressBar(process.stderr);
@@ -34,7 +35,7 @@ export function addPackCommand(program: Command): void {
   );
 }
 
-function summary({ tracks, listings }: Presentation, outDir: string): string {
+function summary({ tracks, listings, ratings }: Presentation, outDir: string): string {
   const seconds = listings.at(-1)!.video.end / VIDEO_TIMESCALE;
   const megabytes = (tracks.reduce((total, { rates }) => total + rates.average, 0) * seconds) / 8e6;
   const sizes = (kind: string): string => {
@@ -45,9 +46,10 @@ function summary({ tracks, listings }: Presentation, outDir: string): string {
   };
   const layerCount = tracks.filter(({ kind }) => kind === 'layer').length;
   const h264 = `H.264: ${sizes('h264')}`;
+  const rated = ratings ? `, rated by ${ratings.metric.toUpperCase()}` : '';
   return [
     `Packed ${clockTime(seconds)} in ${megabytes.toFixed(1)} MB.`,
-    `  ${join(outDir, MPD_FILE)}  ${layerCount ? `VP9 in ${layerCount} layers: ${sizes('layer')}` : h264}`,
+    `  ${join(outDir, MPD_FILE)}  ${layerCount ? `VP9 in ${layerCount} layers${rated}: ${sizes('layer')}` : h264}`,
     `  ${join(outDir, MASTER_FILE)}   ${h264}`,
   ].join('\n');
 }

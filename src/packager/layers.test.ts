@@ -44,6 +44,20 @@ describe('a sub-stream, as the player assembles it', () => {
     },
   );
 
+  it('keeps to the rate that was asked for', async () => {
+    ffmpeg(`-f lavfi -i testsrc2=320x180:r=30:d=6,noise=alls=12:allf=t -preset ultrafast ${path('noisy.mp4')}`);
+    const layers = [
+      { height: 90, kbps: 150 },
+      { height: 180, kbps: 600 },
+    ];
+    const { tracks } = await packFile(path('noisy.mp4'), path('out'), { layers, h264: rungs(48) });
+    for (const { height, kbps } of layers) {
+      const needed = tracks.filter((track) => track.kind === 'layer' && track.height <= height);
+      const share = needed.reduce((total, { rates }) => total + rates.average, 0) / (kbps * 1000);
+      expect(Math.abs(share - 1), `${height}: ${share}`).toBeLessThan(0.15);
+    }
+  });
+
   it('cannot be decoded without the layers below it', async () => {
     await packFile(path('clip.mp4'), path('out'), { height: 180, h264: rungs(48) });
     expect(() => decodedFrames(trackFile(path('out'), 's1t0'))).toThrow(/Command failed/);

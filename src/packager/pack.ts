@@ -1,3 +1,4 @@
+import type { Ratings } from '../format/layer-hints.ts';
 import type { Input } from './input.ts';
 import { openSource } from './open-source.ts';
 import { formatOfSegment, listSegment } from './output/list-segment.ts';
@@ -10,12 +11,20 @@ import { writeManifests } from './output/write-manifests.ts';
 import { durationMsOf, partsOf, type Track } from './segment.ts';
 import type { Source, SourceOptions } from './source.ts';
 
+export interface PackOptions extends SourceOptions {
+  /** False leaves the layers unrated. */
+  readonly ratings?: boolean;
+}
+
 /** Writes an on-demand stream. Until it is whole, `outDir` stays as it was. The private key is never stored. */
-export async function pack(input: Input, outDir: string, options: SourceOptions): Promise<Presentation> {
+export async function pack(input: Input, outDir: string, options: PackOptions): Promise<Presentation> {
   const folder = new OutputFolder(outDir);
   try {
     folder.checkRoomFor([], false);
-    const presentation = await writePieces(openSource(input, options), folder, input.name);
+    let ratings: Ratings | undefined;
+    const onRatings = options.ratings === false ? undefined : (measured: Ratings): void => void (ratings = measured);
+    const source = openSource(input, { ...options, onRatings });
+    const presentation = { ...(await writePieces(source, folder, input.name)), ratings };
     await writeFiles(folder.draft, writeManifests(presentation));
     options.signal.throwIfAborted();
     folder.commitDraft();

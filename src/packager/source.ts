@@ -1,3 +1,4 @@
+import type { Ratings } from '../format/layer-hints.ts';
 import type { LadderOptions } from './encode/ladder.ts';
 import type { Segment } from './segment.ts';
 
@@ -12,6 +13,8 @@ export interface SourceOptions extends LadderOptions {
   readonly onNotice: (message: string) => void;
   /** From 0 to 1. Not called where the input's length is unknown. */
   readonly onProgress?: (done: number) => void;
+  /** Asks for the layers to be rated. Called after the last segment, if there are layers and it could be done. */
+  readonly onRatings?: (ratings: Ratings) => void;
 }
 
 /** An input's segments, which follow each other from time 0. There is at least one. */

@@ -11,13 +11,14 @@ const out = path('out');
 const LOSSLESS = '-c:v libx264 -preset ultrafast -qp 0';
 
 async function packed(file, options = {}) {
-  const { tracks, listings } = await media.packFile(file, out, options);
+  const { tracks, listings, ratings } = await media.packFile(file, out, options);
   const top = tracks.findLast(({ kind }) => kind === 'layer');
   const { numerator, denominator } = top.frameRate;
   return {
     size: `${top.width}x${top.height}`,
     rate: numerator / denominator,
     seconds: listings.at(-1).video.end / 90_000,
+    topRating: ratings?.byLayer.get(top.name),
     vp9: assembled(out, top),
     h264: trackFile(out, `h264-${top.height}`),
     audio: listings[0].audio && trackFile(out, 'audio'),
@@ -124,10 +125,11 @@ describe.skipIf(!media.hasSources)('outside media (skipped without MEDIA_DIR)', 
     ['rot90-5.1-bbb.mp4', '54x96', 2.005, true],
     ['subtitles-ac3-bad-fps.mkv', '144x96', 1.072, true],
     ['vfr-screen-recording-noaudio.mp4', '210x96', 8.726, false],
-  ])('%s has its shape and length', async (name, size, seconds, hasSound) => {
-    const result = await packed(join(media.SOURCES, name), { height: 96 });
+  ])('%s has its shape and length, and is rated', async (name, size, seconds, hasSound) => {
+    const result = await packed(join(media.SOURCES, name), { height: 96, ratings: true });
     expect(result.size).toBe(size);
     expect(Math.abs(result.seconds - seconds), `${result.seconds}`).toBeLessThan(0.07);
     expect(Boolean(result.audio)).toBe(hasSound);
+    expect(result.topRating).toBeGreaterThan(0);
   });
 });

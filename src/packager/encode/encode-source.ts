@@ -3,6 +3,8 @@ import { VIDEO_TIMESCALE } from '../../format/layers.ts';
 import { Collator } from '../collator.ts';
 import { InputError, startFfmpeg } from '../ffmpeg-process.ts';
 import type { Input } from '../input.ts';
+import { LayerRater } from '../rating/layer-rater.ts';
+import { planRuns } from '../rating/runs.ts';
 import type { Source, SourceOptions } from '../source.ts';
 import { aacTrack } from '../transport/aac.ts';
 import { H264Cutter } from '../transport/h264-cutter.ts';
@@ -14,8 +16,8 @@ import { AUDIO_FORMAT, AUDIO_OFFSET_SECONDS, encoderOutputs } from './ffmpeg-arg
 import { type Ladder, planLadder, threadsFor } from './ladder.ts';
 import { probe } from './probe.ts';
 
-const ON_DEMAND = { maxShortSide: 1080, speed: 5 };
-const LIVE = { maxShortSide: 720, speed: 9 };
+export const ON_DEMAND = { maxShortSide: 1080, speed: 5 };
+export const LIVE = { maxShortSide: 720, speed: 9 };
 /** ffmpeg's own timestamps never jump forward, though its sound may pause. They wrap after 26 hours. */
 const MAX_GAP_TICKS = 2 ** 32;
 
@@ -27,6 +29,9 @@ export async function* encodeSource(given: Input, options: SourceOptions): Sourc
   const ladder = planLadder(facts.size, facts.framesPerSecond, options, maxShortSide);
   const encoder = new SvcEncoder(libvpx, ladder, speed);
   const hasAudio = facts.audioIndex !== undefined;
+  const runs =
+    options.onRatings && ladder.layers.length * ladder.temporalLayers > 1 ? planRuns(facts, ladder) : undefined;
+  const rater = runs && new LayerRater(runs, ladder, facts.ffmpegHasVmaf ? ['vmaf', 'ssim'] : ['ssim'], options);
   const args = {
     // Each decoding thread holds a picture back.
     before: [
@@ -34,8 +39,8 @@ export async function* encodeSource(given: Input, options: SourceOptions): Sourc
       ...(live ? ['-threads', String(threadsFor(facts.size))] : []),
       ...(options.loop ? ['-stream_loop', '-1'] : []),
     ],
-    after: encoderOutputs(facts, ladder, live),
-    outputs: 1 + ladder.h264.length + Number(hasAudio),
+    after: encoderOutputs(facts, ladder, live, runs),
+    outputs: 1 + ladder.h264.length + Number(hasAudio) + (runs ? 1 : 0),
   };
   const ffmpeg = startFfmpeg('ffmpeg', input, args, signal);
   if (input.kind === 'stream') input.stream.pipe(ffmpeg.stdin);
@@ -44,12 +49,14 @@ export async function* encodeSource(given: Input, options: SourceOptions): Sourc
   const [pictures, ...transports] = ffmpeg.outputs;
   const layers = encodeLayers(pictures!, ladder, encoder, collator).finally(() => encoder.close());
   const readers = ladder.h264.map((_, index) => readH264(transports[index]!, ladder, index, collator));
-  if (hasAudio) readers.push(readAudio(transports.at(-1)!, ladder, collator));
+  if (hasAudio) readers.push(readAudio(transports[ladder.h264.length]!, ladder, collator));
+  if (rater) readers.push(rater.read(ffmpeg.outputs.at(-1)!));
 
   let seconds = 0;
   try {
     for await (const segment of collator.segments(Promise.all([ffmpeg.finished, layers, ...readers]))) {
       seconds = segment.end / VIDEO_TIMESCALE;
+      await rater?.add(segment);
       if (facts.durationSeconds) options.onProgress?.(Math.min(1, seconds / facts.durationSeconds));
       yield segment;
     }
@@ -59,6 +66,8 @@ export async function* encodeSource(given: Input, options: SourceOptions): Sourc
   }
   const complaint = await ffmpeg.finished;
   if (!seconds) throw new InputError(`No picture of ${input.name} could be decoded. Check that ffmpeg can play it.`);
+  const ratings = await rater?.finish();
+  if (ratings) options.onRatings?.(ratings);
   if (complaint && !live) {
     options.onNotice(`${input.name} may be damaged: ${complaint}. ${seconds.toFixed(1)} s of it could be read.`);
   }
@@ -79,7 +88,7 @@ async function encodeLayers(raw: Readable, ladder: Ladder, encoder: SvcEncoder, 
         if ((filled += copied) < filling.length) continue;
         await encoding;
         await collator.room();
-        encoding = encoder.encode(filling).then((superframe) => cutter.push(superframe));
+        encoding = encoder.encode(filling).then((frames) => cutter.push(frames));
         encoding.catch(() => {});
         [filling, spare, filled] = [spare, filling, 0];
       }

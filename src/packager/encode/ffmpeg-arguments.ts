@@ -1,4 +1,6 @@
 import { pipeAddress } from '../ffmpeg-process.ts';
+import { runFilters, type Runs } from '../rating/runs.ts';
+import type { Size } from '../segment.ts';
 import { type Ladder, type Rung, threadsFor } from './ladder.ts';
 import type { SourceFacts } from './probe.ts';
 
@@ -10,17 +12,24 @@ export const AUDIO_OFFSET_SECONDS = 1;
 const HDR_TRANSFERS = ['smpte2084', 'arib-std-b67'];
 const TRANSPORT_STREAM = ['-f', 'mpegts', '-mpegts_copyts', '1', '-output_ts_offset', String(AUDIO_OFFSET_SECONDS)];
 const UNBUFFERED = ['-flush_packets', '1', '-muxdelay', '0', '-pes_payload_size', '0'];
+const RAW = ['-threads', '1', '-f', 'rawvideo', '-avioflags', 'direct', '-flush_packets', '1'];
 const BT709 = ['-colorspace', 'bt709', '-color_primaries', 'bt709', '-color_trc', 'bt709', '-color_range', 'tv'];
 
-/** One run of ffmpeg with these outputs: raw pictures for libvpx, each H.264 rung, then the audio if there is any. */
-export function encoderOutputs(facts: SourceFacts, ladder: Ladder, live: boolean): string[] {
+/**
+ * One ffmpeg with these outputs: raw pictures for libvpx, each H.264 rung, the audio if there is any, then the source's
+ * own pictures for any `runs`.
+ */
+export function encoderOutputs(facts: SourceFacts, ladder: Ladder, live: boolean, runs?: Runs): string[] {
   const { numerator, denominator } = ladder.frameRate;
   const rate = `${numerator}/${denominator}`;
   // `-fps_mode` came with ffmpeg 5.1. A constant rate also repeats a late first picture from time 0.
   const constantRate = [/^n?([1-4]\.|5\.0)/.test(facts.ffmpegVersion) ? '-vsync' : '-fps_mode', 'cfr', '-r', rate];
   const branches = ladder.h264.map((_, index) => `[in${index}]`).join('');
+  const timing = [...(facts.progressive ? [] : ['bwdif=mode=send_frame:deint=interlaced']), `fps=${rate}`];
   const graph = [
-    `[0:${facts.videoIndex}]${pictureFilters(facts, ladder, rate, live).join()},split=${ladder.h264.length + 1}[raw]${branches}`,
+    `[0:${facts.videoIndex}]${timing.join()}${runs ? ',split[timed][source]' : '[timed]'}`,
+    ...(runs ? [`[source]${[...runFilters(runs), ...pictureFilters(facts, runs)].join()}[runs]`] : []),
+    `[timed]${layerFilters(facts, ladder, live).join()},split=${ladder.h264.length + 1}[raw]${branches}`,
     ...ladder.h264.map(
       ({ width, height }, index) =>
         `[in${index}]scale=${width}:${height}:flags=${live ? 'bilinear' : 'bicubic'},setsar=1[out${index}]`,
@@ -28,25 +37,14 @@ export function encoderOutputs(facts: SourceFacts, ladder: Ladder, live: boolean
   ];
   const transport = [...TRANSPORT_STREAM, ...(live ? UNBUFFERED : [])];
   const outputs = [
-    [
-      '-map',
-      '[raw]',
-      ...constantRate,
-      '-threads',
-      '1',
-      '-f',
-      'rawvideo',
-      '-avioflags',
-      'direct',
-      '-flush_packets',
-      '1',
-    ],
+    ['-map', '[raw]', ...constantRate, ...RAW],
     ...ladder.h264.map((rung, index) => [
       ...['-map', `[out${index}]`, ...constantRate],
       ...h264Options(rung, ladder.segmentFrames, live),
       ...transport,
     ]),
     ...(facts.audioIndex === undefined ? [] : [[...audioOptions(facts.audioIndex, ladder, live), ...transport]]),
+    ...(runs ? [['-map', '[runs]', ...constantRate, ...RAW]] : []),
   ];
   const threads = ['-filter_complex_threads', String(threadsFor(ladder.layers.at(-1)!))];
   return [
@@ -57,16 +55,15 @@ export function encoderOutputs(facts: SourceFacts, ladder: Ladder, live: boolean
   ];
 }
 
-function pictureFilters(facts: SourceFacts, { layers }: Ladder, rate: string, live: boolean): string[] {
-  const { width, height } = layers.at(-1)!;
+function layerFilters(facts: SourceFacts, { layers }: Ladder, live: boolean): string[] {
   return [
-    ...(facts.progressive ? [] : ['bwdif=mode=send_frame:deint=interlaced']),
-    `fps=${rate}`,
-    ...colourFilters(facts, `scale=${width}:${height}`),
-    'format=yuv420p',
-    'setsar=1',
+    ...pictureFilters(facts, layers.at(-1)!),
     ...(facts.tailSeconds && !live ? [`tpad=stop_mode=clone:stop_duration=${facts.tailSeconds.toFixed(3)}`] : []),
   ];
+}
+
+function pictureFilters(facts: SourceFacts, { width, height }: Size): string[] {
+  return [...colourFilters(facts, `scale=${width}:${height}`), 'format=yuv420p', 'setsar=1'];
 }
 
 /** Scales, and brings any colour space to BT.709 with limited range. */

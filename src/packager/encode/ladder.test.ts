@@ -24,6 +24,12 @@ describe('the ladder', () => {
     expect(sizes(h264)).toBe('320x180 640x360 1280x720');
   });
 
+  it('gives the smaller layers less than H.264 of their size, since the top layer carries them', () => {
+    const { layers, h264 } = plan(1280, 720);
+    expect(layers.map(({ bitsPerSecond }) => bitsPerSecond / 1000)).toEqual([165, 574, 2000]);
+    expect(h264.map(({ bitsPerSecond }) => bitsPerSecond / 1000)).toEqual([250, 707, 2000]);
+  });
+
   it.each([
     [24, 48],
     [25, 48],

@@ -8,12 +8,19 @@ const MIN_SHORT_SIDE = 90;
 const MIN_SIDE = 16;
 const MAX_UPSCALE = 16;
 const BITS_PER_SECOND_AT_720P30 = 2_000_000;
+/**
+ * How a rate grows with the pixels. A larger layer gains little from the smaller ones but carries all their bits, so they
+ * get less than they would as streams of their own.
+ */
+const PIXEL_EXPONENTS = { alone: 0.75, belowTop: 0.9 };
 /** What a layer gets of the rate of the quality layer above it. */
 const BELOW_QUALITY_LAYER = 0.6;
 const MIN_ADDED_BITS_PER_SECOND = 10_000;
 const PIXELS_PER_THREAD = 640 * 360;
 const MAX_THREADS = 8;
 const DEFAULT_AUDIO_KBPS = 128;
+/** The temporal ids of successive pictures, for one, two and three temporal layers. */
+const TEMPORAL_PATTERNS = [[0], [0, 1], [0, 2, 1, 2]];
 
 export interface RungRequest {
   readonly height: number;
@@ -37,6 +44,11 @@ export interface Rung extends Size {
   readonly bitsPerSecond: number;
 }
 
+interface Wish {
+  readonly scale: Fraction;
+  readonly kbps?: number;
+}
+
 /** Everything that is encoded. Rungs go from small to large. */
 export interface Ladder {
   readonly layers: readonly Rung[];
@@ -58,7 +70,12 @@ export function threadsFor({ width, height }: Size): number {
   return Math.min(availableParallelism(), MAX_THREADS, Math.ceil((width * height) / PIXELS_PER_THREAD));
 }
 
-/** The share of a spatial layer's bits that each temporal layer takes, with those below it. */
+export function temporalId(pictureIndex: number, temporalLayers: number): number {
+  const pattern = TEMPORAL_PATTERNS[temporalLayers - 1]!;
+  return pattern[pictureIndex % pattern.length]!;
+}
+
+/** The share of a spatial layer's bits that each temporal layer usually takes, with those below it. */
 export function temporalShares(temporalLayers: number): number[] {
   return [[1], [0.8, 1], [0.68, 0.82, 1]][temporalLayers - 1]!;
 }
@@ -71,17 +88,24 @@ export function planLadder(
   maxShortSide: number,
 ): Ladder {
   const top = topSize(source, options, maxShortSide);
-  const rung = (scale: Fraction, kbps?: number): Rung => {
-    const size = { width: scaledSide(top.width, scale), height: scaledSide(top.height, scale) };
-    return { ...size, scale, bitsPerSecond: kbps ? kbps * 1000 : usualBitsPerSecond(size, framesPerSecond) };
-  };
+  const rungs = (wishes: readonly Wish[], exponent: number): Rung[] =>
+    wishes.map(({ scale, kbps }) => {
+      const size = { width: scaledSide(top.width, scale), height: scaledSide(top.height, scale) };
+      const bitsPerSecond = kbps ? kbps * 1000 : usualBitsPerSecond(size, top, exponent, framesPerSecond);
+      return { ...size, scale, bitsPerSecond };
+    });
   // A ladder that is taller than the source shrinks as a whole.
-  const requested = (rungs: readonly RungRequest[], topHeight: number): Rung[] =>
-    rungs.map(({ height, kbps }) => rung(fraction(height, Math.max(topHeight, rungs.at(-1)!.height)), kbps));
+  const requested = (requests: readonly RungRequest[], topHeight: number): Wish[] =>
+    requests.map(({ height, kbps }) => ({
+      scale: fraction(height, Math.max(topHeight, requests.at(-1)!.height)),
+      kbps,
+    }));
   const halvings = [4, 2, 1].filter((by) => by === 1 || Math.min(top.width, top.height) / by >= MIN_SHORT_SIDE);
-  const sizes = options.layers ? requested(options.layers, 0) : halvings.map((by) => rung(fraction(1, by)));
-  const layers = withQualityRates(options.qualityLayer ? [...sizes, sizes.at(-1)!] : sizes);
-  const h264 = (options.h264 ? requested(options.h264, top.height) : layers).filter(
+  const sizes = options.layers ? requested(options.layers, 0) : halvings.map((by) => ({ scale: fraction(1, by) }));
+  const layers = withQualityRates(
+    rungs(options.qualityLayer ? [...sizes, sizes.at(-1)!] : sizes, PIXEL_EXPONENTS.belowTop),
+  );
+  const h264 = rungs(options.h264 ? requested(options.h264, top.height) : sizes, PIXEL_EXPONENTS.alone).filter(
     ({ height }, index, all) => height !== all[index + 1]?.height,
   );
   checkLayers(layers);
@@ -112,8 +136,10 @@ function scaledSide(side: number, { numerator, denominator }: Fraction): number 
   return scaled + (scaled % 2);
 }
 
-function usualBitsPerSecond({ width, height }: Size, framesPerSecond: number): number {
-  const relative = ((width * height) / (1280 * 720)) ** 0.75 * (framesPerSecond / 30) ** 0.6;
+function usualBitsPerSecond({ width, height }: Size, top: Size, exponent: number, framesPerSecond: number): number {
+  const topPixels = top.width * top.height;
+  const ofTop = (topPixels / (1280 * 720)) ** PIXEL_EXPONENTS.alone * (framesPerSecond / 30) ** 0.6;
+  const relative = ofTop * ((width * height) / topPixels) ** exponent;
   return Math.max(4 * MIN_ADDED_BITS_PER_SECOND, 1000 * Math.round((BITS_PER_SECOND_AT_720P30 * relative) / 1000));
 }
 

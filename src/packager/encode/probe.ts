@@ -31,7 +31,7 @@ interface ReportedStream {
 }
 
 interface Report {
-  program_version?: { version?: string };
+  program_version?: { version?: string; configuration?: string };
   format?: { start_time?: string; duration?: string };
   streams?: ReportedStream[];
 }
@@ -49,6 +49,7 @@ export interface SourceFacts {
   /** In ffmpeg's words. */
   readonly colour: { readonly matrix?: string; readonly transfer?: string; readonly primaries?: string };
   readonly ffmpegVersion: string;
+  readonly ffmpegHasVmaf: boolean;
 }
 
 /** Probing uses up the start of a stream, so read the `input` that comes back, which has it again. */
@@ -99,6 +100,7 @@ function readReport({ streams = [], format = {}, program_version }: Report, name
       primaries: known(video.color_primaries),
     },
     ffmpegVersion: program_version?.version ?? '',
+    ffmpegHasVmaf: program_version?.configuration?.includes('--enable-libvmaf') ?? false,
   };
 }
 

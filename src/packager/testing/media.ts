@@ -28,8 +28,14 @@ export function flashAndBeep(seconds, at, size = '64x48', rate = 25) {
     -f lavfi -i aevalsrc='gte(t,${at})*sin(3000*t)/2':s=44100:d=${seconds}`;
 }
 
+/** Ratings cost one more start of ffmpeg, so only tests that ask for them get them. */
 export async function packFile(path, outDir, options = {}) {
-  return pack(await parseInput(path), outDir, { signal: new AbortController().signal, onNotice() {}, ...options });
+  return pack(await parseInput(path), outDir, {
+    signal: new AbortController().signal,
+    onNotice() {},
+    ratings: false,
+    ...options,
+  });
 }
 
 export function positionsIn(folder, track) {

@@ -2,12 +2,9 @@ import { type Sample, stretchSamples } from '../../format/fragment.ts';
 import { layerInitSegment } from '../../format/layer-init-segment.ts';
 import { layerTrackName, VIDEO_TIMESCALE } from '../../format/layers.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
-import { fraction, type Ladder, temporalShares } from '../encode/ladder.ts';
+import { fraction, type Ladder, temporalId, temporalShares } from '../encode/ladder.ts';
 import type { Size, VideoSegment, VideoTrack } from '../segment.ts';
-import { splitSuperframe, uncompressedHeaderBits } from './frame-header.ts';
-
-/** The temporal ids of successive pictures, for one, two and three temporal layers. */
-const TEMPORAL_PATTERNS = [[0], [0, 1], [0, 2, 1, 2]];
+import { uncompressedHeaderBits } from './frame-header.ts';
 
 /** VP9's levels, each with its limits: pixels a second, pixels a picture. */
 const LEVELS = [
@@ -25,7 +22,7 @@ const LEVELS = [
 ] as const;
 const TOP_LEVEL = 62;
 
-/** Deals the encoder's superframes out to one track for each layer, a segment at a time. */
+/** Deals the encoder's frames out to one track for each layer, a segment at a time. */
 export class LayerCutter {
   private readonly tracks: VideoTrack[][];
   private pictures: Bytes[][] = [];
@@ -38,9 +35,8 @@ export class LayerCutter {
     this.tracks = ladder.layers.map((_, spatial) => layerTracks(ladder, spatial));
   }
 
-  push(superframe: Bytes): void {
-    const frames = splitSuperframe(superframe);
-    if (frames.length !== this.tracks.length) throw new Error('libvpx left out a layer. Give --layers higher rates.');
+  /** Takes one picture's frames, lowest layer first. */
+  push(frames: Bytes[]): void {
     if (this.pictures.push(frames) === this.ladder.segmentFrames) this.flush();
   }
 
@@ -56,9 +52,8 @@ export class LayerCutter {
   }
 
   private framesOf(spatial: number, temporal: number): Omit<Sample, 'duration'>[] {
-    const pattern = TEMPORAL_PATTERNS[this.ladder.temporalLayers - 1]!;
     return this.pictures.flatMap((frames, index) => {
-      if (pattern[index % pattern.length] !== temporal) return [];
+      if (temporalId(index, this.ladder.temporalLayers) !== temporal) return [];
       const data = frames[spatial]!;
       const headerBits = uncompressedHeaderBits(data, this.ladder.layers[spatial]!.width);
       return [{ data, headerBits, time: this.timeOf(index), key: index === 0 }];

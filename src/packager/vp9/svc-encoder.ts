@@ -1,7 +1,9 @@
 import type { Bytes } from '../../protocol/bytes.ts';
 import { type Ladder, temporalShares, threadsFor } from '../encode/ladder.ts';
 import { type ConfigFields, encoderConfig } from './encoder-config.ts';
+import { splitSuperframe } from './frame-header.ts';
 import type { Libvpx } from './libvpx.ts';
+import { MAX_QUANTIZER, MIN_QUANTIZER, RateControl } from './rate-control.ts';
 
 const CONTROLS = {
   cpuUsed: 13,
@@ -20,39 +22,40 @@ const MAX_LAYERS = 12;
 const FORCE_KEY_FRAME = 1;
 const CONSTANT_BIT_RATE = 1;
 const BT709 = 2;
-const MIN_QUANTIZER = 2;
-const MAX_QUANTIZER = 60;
 const OPAQUE_STRUCT_BYTES = 1024;
 
-/** libvpx in SVC mode: a picture in, a superframe with one frame for each spatial layer out. */
+/** libvpx in SVC mode: a picture in, one frame for each spatial layer out. */
 export class SvcEncoder {
   private readonly context = Buffer.alloc(OPAQUE_STRUCT_BYTES);
   private readonly image = Buffer.alloc(OPAQUE_STRUCT_BYTES);
   private readonly config: Buffer;
+  private readonly rateControls: RateControl[];
   private index = 0;
 
   /** `speed` is libvpx's, from 5 (best) to 9 (fastest). */
   constructor(
     private readonly libvpx: Libvpx,
     private readonly ladder: Ladder,
-    speed: number,
+    private readonly speed: number,
   ) {
+    this.rateControls = ladder.layers.map((_, spatial) => new RateControl(ladder, spatial));
     this.config = encoderConfig(libvpx, configFields(ladder));
     let status = ABI_MISMATCH;
     for (let abi = 1; status === ABI_MISMATCH && abi < MAX_ABI_VERSION; abi++) {
       status = libvpx.start(this.context, this.config, abi);
     }
     this.check(status);
+    // With a single layer, libvpx ignores the layers' parameters, and its own rate control rules.
     const layered = ladder.layers.length * ladder.temporalLayers > 1;
     const controls: [number, number | Buffer][] = [
       [CONTROLS.svc, Number(layered)],
-      [CONTROLS.svcParameters, svcParameters(ladder, speed)],
+      [CONTROLS.svcParameters, this.svcParameters()],
       [CONTROLS.interLayerPrediction, 0],
       [CONTROLS.cpuUsed, speed],
       [CONTROLS.aqMode, 0],
       [CONTROLS.colorSpace, BT709],
       [CONTROLS.rowThreads, 1],
-      [CONTROLS.tileColumns, 2],
+      [CONTROLS.tileColumns, 1],
     ];
     for (const [id, value] of controls) this.check(libvpx.control(this.context, id, value));
     // Otherwise an unlayered encode gives a cut the worst quality. Older releases lack the control, so it may fail.
@@ -60,18 +63,42 @@ export class SvcEncoder {
   }
 
   /** Takes an I420 picture, which must stay as it is until this resolves. One call at a time. */
-  async encode(pixels: Buffer): Promise<Bytes> {
+  async encode(pixels: Buffer): Promise<Bytes[]> {
     const { width, height } = this.ladder.layers.at(-1)!;
     this.libvpx.wrapI420(this.image, width, height, pixels);
+    this.check(this.libvpx.control(this.context, CONTROLS.svcParameters, this.svcParameters()));
     const flags = this.index % this.ladder.segmentFrames ? 0 : FORCE_KEY_FRAME;
     this.check(await this.libvpx.encode(this.context, this.image, this.index++, flags));
     const [superframe, ...others] = this.libvpx.packets(this.context);
     if (!superframe || others.length) throw new Error(`libvpx ${this.libvpx.version} dropped or split a picture.`);
-    return superframe;
+    const frames = splitSuperframe(superframe);
+    if (frames.length !== this.rateControls.length)
+      throw new Error('libvpx left out a layer. Give --layers higher rates.');
+    frames.forEach(({ length }, spatial) => this.rateControls[spatial]!.record(8 * length));
+    return frames;
   }
 
   close(): void {
     this.libvpx.destroy(this.context);
+  }
+
+  /**
+   * `vpx_svc_extra_cfg_t`: arrays with a slot for each layer, then fields that may stay 0. The first two are the upper and
+   * lower bounds of the quantizer, and making them equal overrules libvpx's rate control.
+   */
+  private svcParameters(): Buffer {
+    const { layers, temporalLayers } = this.ladder;
+    const parameters = new Int32Array(OPAQUE_STRUCT_BYTES / 4);
+    const quantizers = this.rateControls.flatMap(({ quantizer }) => Array<number>(temporalLayers).fill(quantizer));
+    const arrays = [
+      quantizers,
+      quantizers,
+      layers.map(({ scale }) => scale.numerator),
+      layers.map(({ scale }) => scale.denominator),
+      layers.map(() => this.speed),
+    ];
+    arrays.forEach((values, index) => parameters.set(values, index * MAX_LAYERS));
+    return Buffer.from(parameters.buffer);
   }
 
   private check(status: number): void {
@@ -110,19 +137,4 @@ function configFields({ layers, temporalLayers, frameRate, segmentFrames }: Ladd
     layer_target_bitrate: kilobits.flatMap((rate) => shares.map((share) => Math.ceil(rate * share))),
     temporal_layering_mode: temporalLayers > 1 ? temporalLayers : 0,
   };
-}
-
-/** `vpx_svc_extra_cfg_t`: arrays with a slot for each layer, then fields that may stay 0. */
-function svcParameters({ layers }: Ladder, speed: number): Buffer {
-  const parameters = new Int32Array(OPAQUE_STRUCT_BYTES / 4);
-  const every = (value: number): number[] => Array<number>(MAX_LAYERS).fill(value);
-  const arrays = [
-    every(MAX_QUANTIZER),
-    every(MIN_QUANTIZER),
-    layers.map(({ scale }) => scale.numerator),
-    layers.map(({ scale }) => scale.denominator),
-    every(speed),
-  ];
-  arrays.forEach((values, index) => parameters.set(values, index * MAX_LAYERS));
-  return Buffer.from(parameters.buffer);
 }
