@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { addCodingBenchmarks } from './coding/command.ts';
+import { addEncodeBenchmark } from './encode/command.ts';
 import { addLiveBenchmark } from './live/command.ts';
 import { addStartupBenchmark } from './startup.ts';
 import { addStreamsBenchmark } from './streams.ts';
@@ -9,6 +10,7 @@ addCodingBenchmarks(program);
 addLiveBenchmark(program);
 addStartupBenchmark(program);
 addStreamsBenchmark(program);
+addEncodeBenchmark(program);
 
 // Ending by `exit` lets the handlers run that stop browsers and encoders.
 process.once('SIGINT', () => process.exit(130));
