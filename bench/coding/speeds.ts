@@ -38,17 +38,17 @@ export async function measureSpeeds(module: readonly number[]): Promise<Speeds> 
   const plain = Array.from({ length: BLOCKS }, (_, column) => plainBlock(column, BLOCKS, noise(BLOCK_BYTES)));
   const sources = plain.map(({ data }) => data);
   const rows = Array.from({ length: BLOCKS }, () => noise(BLOCKS));
+  const targets = rows.map(() => new Uint8Array(BLOCK_BYTES));
   const gbPerSecond = (kernel: Kernel): number =>
-    (BLOCKS * BLOCKS * BLOCK_BYTES) / timeMs(() => kernel(rows, sources, BLOCK_BYTES)) / 1e6;
+    (BLOCKS * BLOCKS * BLOCK_BYTES) / timeMs(() => kernel(rows, sources, targets)) / 1e6;
 
-  // Two sets take turns, so that each decoding pays for copying its blocks into the kernel.
-  const sets = [0, 1].map(() =>
-    Array.from({ length: BLOCKS + 4 }, () => mix(plain, BLOCK_BYTES, Math.random, simdKernel)),
-  );
+  // Decoding writes over its blocks, so only the first gives the sources. The work does not depend on the data.
+  const coded = Array.from({ length: BLOCKS + 4 }, () => mix(plain, BLOCK_BYTES, Math.random, simdKernel));
   function decode(): Bytes[] {
     const generation = new Generation(BLOCKS, BLOCK_BYTES);
-    for (const block of sets.reverse()[0]!) generation.add(block);
-    return generation.decode([...plain.keys()], simdKernel);
+    for (const block of coded) generation.add(block);
+    generation.decode(simdKernel);
+    return generation.solution;
   }
   if (!decode().every((data, column) => equalBytes(data, sources[column]!))) throw new Error('Decoding went wrong.');
   return {

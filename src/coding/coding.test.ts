@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { assembleSimdModule } from '../../scripts/simd-module.ts';
 import { seededRandom } from '../simulator/seeded-random.ts';
 import { inverse, multiply } from './field.ts';
-import { falseBlocks, Generation, mix, plainBlock } from './generation.ts';
+import { Generation, mix, plainBlock } from './generation.ts';
 import { scalarKernel } from './kernel.ts';
 import { createSimdKernel } from './simd-kernel.ts';
 
@@ -13,6 +13,12 @@ const hex = (blocks) => blocks.map((block) => Buffer.from(block).toString('hex')
 
 function noise(length, random) {
   return Uint8Array.from({ length }, () => random() * 256);
+}
+
+function sums(kernel, rows, sources, length) {
+  const targets = rows.map(() => new Uint8Array(length).fill(9));
+  kernel(rows, sources, targets);
+  return hex(targets);
 }
 
 function plainBlocks(size, length, random) {
@@ -44,7 +50,7 @@ test('SIMD equals scalar at every length and alignment', () => {
         return pool.subarray(start, start + (random() < 0.2 ? Math.floor(random() * length) : length));
       });
       const rows = [noise(sources.length, random), noise(sources.length, random)];
-      expect(hex(simdKernel(rows, sources, length))).toEqual(hex(scalarKernel(rows, sources, length)));
+      expect(sums(simdKernel, rows, sources, length)).toEqual(sums(scalarKernel, rows, sources, length));
     }
   }
 });
@@ -52,7 +58,7 @@ test('SIMD equals scalar at every length and alignment', () => {
 test('SIMD equals scalar for every pair of factor and byte', () => {
   const all = [Uint8Array.from({ length: 256 }, (_, value) => value)];
   const rows = Array.from(all[0], (factor) => Uint8Array.of(factor));
-  expect(hex(simdKernel(rows, all, 256))).toEqual(hex(scalarKernel(rows, all, 256)));
+  expect(sums(simdKernel, rows, all, 256)).toEqual(sums(scalarKernel, rows, all, 256));
 });
 
 test('any mix of plain, coded and recoded blocks decodes, in any order', () => {
@@ -69,7 +75,8 @@ test('any mix of plain, coded and recoded blocks decodes, in any order', () => {
         else receiver.add(mix(kind < 0.6 ? truth : relay.blocks, length, random, simdKernel));
       }
       expect(receiver.blocks).toHaveLength(size);
-      expect(hex(receiver.decode([...truth.keys()], simdKernel))).toEqual(hex(truth.map(({ data }) => data)));
+      receiver.decode(seed % 2 ? simdKernel : scalarKernel);
+      expect(hex(receiver.solution)).toEqual(hex(truth.map(({ data }) => data)));
     }),
     { seed: 1 },
   );
@@ -93,5 +100,8 @@ test('the true data shows exactly which coded blocks were false', () => {
   blocks[1].data[39] ^= 1;
   blocks[4].coefficients[0] ^= 1;
   const data = truth.map((block) => block.data);
-  expect(falseBlocks(blocks, data, simdKernel)).toEqual([blocks[1], blocks[4]]);
+  const generation = new Generation(6, 40);
+  for (const block of blocks) generation.add(block);
+  generation.decode(simdKernel);
+  expect(generation.falseBlocks(data, simdKernel)).toEqual([blocks[1], blocks[4]]);
 });

@@ -30,15 +30,20 @@ function productsOf(factor: number): Uint8Array {
 export function multiplyAdd(target: Uint8Array, source: Uint8Array, factor: number): void {
   if (!factor) return;
   const product = productsOf(factor);
-  const { length } = source;
+  // Views cost more to make than a row of coefficients takes to multiply.
+  const done = source.length < 256 ? 0 : multiplyAddWords(target, source, product);
+  for (let index = done; index < source.length; index++) target[index]! ^= product[source[index]!]!;
+}
+
+/** Four bytes at a time, which is more than twice as fast. Returns how many it has done. */
+function multiplyAddWords(target: Uint8Array, source: Uint8Array, product: Uint8Array): number {
   const [to, from] = [new DataView(target.buffer, target.byteOffset), new DataView(source.buffer, source.byteOffset)];
-  let index = 0;
-  // Four bytes at a time is more than twice as fast as one.
-  for (; index + 4 <= length; index += 4) {
+  const length = source.length & ~3;
+  for (let index = 0; index < length; index += 4) {
     const word = from.getInt32(index, true);
     const low = product[word & 255]! | (product[(word >> 8) & 255]! << 8);
     const high = product[(word >> 16) & 255]! | (product[word >>> 24]! << 8);
     to.setInt32(index, to.getInt32(index, true) ^ low ^ (high << 16), true);
   }
-  for (; index < length; index++) target[index]! ^= product[source[index]!]!;
+  return length;
 }

@@ -2,33 +2,46 @@ import { type Bytes, equalBytes } from '../protocol/bytes.ts';
 import { Elimination } from './elimination.ts';
 import { type Kernel, scalarKernel } from './kernel.ts';
 
-/** The sum of a generation's blocks, each times its coefficient. A plain block has a single 1. */
+/** The sum of a generation's blocks, each times its coefficient. */
 export interface CodedBlock {
   readonly coefficients: Bytes;
   readonly data: Bytes;
+  /** Set on a plain block, whose only coefficient is a 1 here. */
+  readonly column?: number;
 }
 
 export function plainBlock(column: number, size: number, data: Bytes): CodedBlock {
-  return { coefficients: new Uint8Array(size).fill(1, column, column + 1), data };
+  return { coefficients: new Uint8Array(size).fill(1, column, column + 1), data, column };
+}
+
+function combine(factors: Uint8Array, sources: readonly Bytes[], length: number, kernel: Kernel): Bytes {
+  const sum = new Uint8Array(length);
+  kernel([factors], sources, [sum]);
+  return sum;
 }
 
 /** A fresh mix of blocks: encoding if they are plain, recoding if not. No factor is 0, so the mix never is. */
 export function mix(blocks: readonly CodedBlock[], length: number, random: () => number, kernel: Kernel): CodedBlock {
-  const factors = [Uint8Array.from(blocks, () => 1 + Math.floor(random() * 255))];
+  const factors = Uint8Array.from(blocks, () => 1 + Math.floor(random() * 255));
   const rows = blocks.map(({ coefficients }) => coefficients);
   const sources = blocks.map(({ data }) => data);
-  return { coefficients: scalarKernel(factors, rows, rows[0]!.length)[0]!, data: kernel(factors, sources, length)[0]! };
+  return {
+    coefficients: combine(factors, rows, rows[0]!.length, scalarKernel),
+    data: combine(factors, sources, length, kernel),
+  };
 }
 
 /** Gathers independent blocks of one generation, plain or coded, until they determine it. */
 export class Generation<Block extends CodedBlock = CodedBlock> {
   readonly blocks: Block[] = [];
   readonly elimination: Elimination;
+  /** By column, once decoded. What was coded is padded to `length`. */
+  readonly solution: Bytes[] = [];
 
-  /** `length` is that of its longest block. */
+  /** `length` is that of its longest block, and of every coded one. */
   constructor(
     size: number,
-    readonly length: number,
+    private readonly length: number,
   ) {
     this.elimination = new Elimination(size);
   }
@@ -37,26 +50,33 @@ export class Generation<Block extends CodedBlock = CodedBlock> {
     return this.elimination.size - this.elimination.rank;
   }
 
+  get decoded(): boolean {
+    return this.solution.length > 0;
+  }
+
   /** False for a block that tells nothing new, which is discarded. */
   add(block: Block): boolean {
     return this.elimination.add(block.coefficients) && this.blocks.push(block) > 0;
   }
 
-  /** Once none is needed: the plain blocks of these columns, padded to `length`. */
-  decode(columns: readonly number[], kernel: Kernel): Bytes[] {
-    const recipes = columns.map((column) => this.elimination.recipe(column));
-    const sources = this.blocks.map(({ data }) => data);
-    return kernel(recipes, sources, this.length);
+  /** Once none is needed. It writes over the coded blocks' data, as fresh memory would cost more than the decoding. */
+  decode(kernel: Kernel): void {
+    const { blocks, solution, elimination } = this;
+    for (const { column, data } of blocks) if (column !== undefined) solution[column] = data;
+    const columns = [...blocks.keys()].filter((column) => !solution[column]);
+    const targets = blocks.filter(({ column }) => column === undefined).map(({ data }) => data);
+    const recipes = columns.map((column) => elimination.recipe(column));
+    const sources = blocks.map(({ data }) => data);
+    kernel(recipes, sources, targets);
+    columns.forEach((column, place) => (solution[column] = targets[place]!));
   }
-}
 
-/** Those of `blocks` that are not what their coefficients make of the true plain blocks. */
-export function falseBlocks<Block extends CodedBlock>(
-  blocks: readonly Block[],
-  truth: readonly Bytes[],
-  kernel: Kernel,
-): Block[] {
-  const rows = blocks.map(({ coefficients }) => coefficients);
-  const expected = kernel(rows, truth, truth[0]!.length);
-  return blocks.filter(({ data }, index) => !equalBytes(data, expected[index]!));
+  /** After decoding: the blocks that were not what their coefficients make of the true plain blocks. */
+  falseBlocks(truth: readonly Bytes[], kernel: Kernel): Block[] {
+    return this.blocks.filter(({ coefficients }) => {
+      // Decoding loses nothing, so coding the solution again gives the block as it came.
+      const received = combine(coefficients, this.solution, this.length, kernel);
+      return !equalBytes(received, combine(coefficients, truth, this.length, kernel));
+    });
+  }
 }

@@ -1,15 +1,20 @@
-import type { Bytes } from '../protocol/bytes.ts';
 import { multiplyAdd } from './field.ts';
 
 /**
- * Gives, for each row of factors, the sum of factor × source. A source that is shorter than `length` counts as padded
- * with zeros. There are at most `MAX_GENERATION_BLOCKS` of them, and they must not change afterwards, since a kernel may keep its own copy of the last ones.
+ * Sets each target to the sum of factor × source, by its row of factors. Targets have one length, and may be among the
+ * sources. A shorter source counts as padded with zeros. There are at most `MAX_GENERATION_BLOCKS` sources, and nothing
+ * but the kernel may change them afterwards, since it may keep its own copy of the last ones.
  */
-export type Kernel = (rows: readonly Uint8Array[], sources: readonly Uint8Array[], length: number) => Bytes[];
+export type Kernel = (
+  rows: readonly Uint8Array[],
+  sources: readonly Uint8Array[],
+  targets: readonly Uint8Array[],
+) => void;
 
-export const scalarKernel: Kernel = (rows, sources, length) =>
-  rows.map((row) => {
-    const sum = new Uint8Array(length);
-    sources.forEach((source, index) => multiplyAdd(sum, source, row[index]!));
-    return sum;
+export const scalarKernel: Kernel = (rows, sources, targets) => {
+  const kept = sources.map((source) => (targets.includes(source) ? source.slice() : source));
+  targets.forEach((target, place) => {
+    target.fill(0);
+    kept.forEach((source, index) => multiplyAdd(target, source, rows[place]![index]!));
   });
+};

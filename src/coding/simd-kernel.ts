@@ -31,7 +31,9 @@ export async function createSimdKernel(module: Bytes): Promise<Kernel> {
   // A sender codes the same blocks again and again, so they are copied in only once.
   let loaded: (Uint8Array | undefined)[] = [];
   let loadedLength = 0;
-  return (rows, sources, length) => {
+  return (rows, sources, targets) => {
+    const length = targets[0]?.length;
+    if (!length) return;
     const padded = Math.ceil(length / TURN_BYTES) * TURN_BYTES;
     const sourceAt = (index: number): number => SOURCES_AT + index * (padded + STAGGER_BYTES);
     if (length !== loadedLength) [loaded, loadedLength] = [[], length];
@@ -40,7 +42,9 @@ export async function createSimdKernel(module: Bytes): Promise<Kernel> {
       heap.set((loaded[index] = source), sourceAt(index));
       heap.fill(0, sourceAt(index) + source.length, sourceAt(index) + padded);
     });
-    return rows.map((row) => {
+    loaded = loaded.map((source) => (source && targets.includes(source) ? undefined : source));
+    targets.forEach((target, place) => {
+      const row = rows[place]!;
       heap.fill(0, SUM_AT, SUM_AT + padded);
       // Places past the last source get the factor 0, so whatever lies there adds nothing.
       const tablesAt = (index: number): number => (index < sources.length ? row[index]! * TABLE_BYTES : 0);
@@ -50,7 +54,7 @@ export async function createSimdKernel(module: Bytes): Promise<Kernel> {
           sourceAt(i), tablesAt(i), sourceAt(i + 1), tablesAt(i + 1),
           sourceAt(i + 2), tablesAt(i + 2), sourceAt(i + 3), tablesAt(i + 3));
       }
-      return heap.slice(SUM_AT, SUM_AT + length);
+      target.set(heap.subarray(SUM_AT, SUM_AT + length));
     });
   };
 }

@@ -1,4 +1,4 @@
-import { type CodedBlock, falseBlocks, Generation, mix, plainBlock } from '../coding/generation.ts';
+import { type CodedBlock, Generation, mix, plainBlock } from '../coding/generation.ts';
 import { type Kernel, scalarKernel } from '../coding/kernel.ts';
 import { blockBit, blockIndices } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
@@ -27,8 +27,7 @@ interface LoggedBlock extends CodedBlock {
 
 interface Decoding {
   readonly generation: Generation<LoggedBlock>;
-  /** Once it has been decoded it takes no more coded blocks, and waits for the true data if the result was false. */
-  decoded: boolean;
+  /** It decoded to something false, and waits for the true data. */
   polluted: boolean;
 }
 
@@ -76,7 +75,7 @@ export class Coder {
   /** How many more independent blocks the generation needs, or nothing if they have to be plain. */
   needed(piece: Piece, span: Span): number | undefined {
     const decoding = this.decodings.get(piece)?.get(span.generation);
-    if (decoding?.decoded) return undefined;
+    if (decoding?.generation.decoded) return undefined;
     return decoding?.generation.needed ?? blockIndices(piece.missing & span.blocks).length;
   }
 
@@ -101,7 +100,8 @@ export class Coder {
       return 'false';
     if (!(piece.missing & span.blocks) || (recoded && !this.trusted)) return 'useless';
     const decoding = this.open(piece, span);
-    if (decoding.decoded || !decoding.generation.add({ coefficients, data, from, recoded })) return 'useless';
+    if (decoding.generation.decoded || !decoding.generation.add({ coefficients, data, from, recoded }))
+      return 'useless';
     this.advance(piece, span, decoding);
     this.events.changed(piece);
     return 'accepted';
@@ -116,7 +116,7 @@ export class Coder {
     if (!(piece.missing & span.blocks)) {
       decodings?.delete(span.generation);
       if (decoding.polluted) this.audit(piece, span, decoding);
-    } else if (!decoding.decoded) {
+    } else if (!decoding.generation.decoded) {
       decoding.generation.add(plainBlock(index - span.first, span.size, piece.blocks[index] as Bytes));
       this.advance(piece, span, decoding);
     }
@@ -136,7 +136,7 @@ export class Coder {
 
   private recodable(piece: Piece, span: Span): readonly LoggedBlock[] {
     const decoding = this.trusted ? this.decodings.get(piece)?.get(span.generation) : undefined;
-    const blocks = decoding && !decoding.polluted ? decoding.generation.blocks : [];
+    const blocks = decoding && !decoding.generation.decoded ? decoding.generation.blocks : [];
     return blocks.length >= ALPHA * span.size ? blocks : [];
   }
 
@@ -147,7 +147,7 @@ export class Coder {
     if (!decoding) {
       const generation = new Generation<LoggedBlock>(span.size, blockLength(piece.seal!, span.first));
       for (const block of plainBlocks(piece, span)) generation.add(block);
-      decodings.set(span.generation, (decoding = { generation, decoded: false, polluted: false }));
+      decodings.set(span.generation, (decoding = { generation, polluted: false }));
       // Asking for the kernel now gives it time to load before the decoding.
       void this.kernel;
     }
@@ -161,11 +161,9 @@ export class Coder {
     for (const index of missing)
       if (generation.elimination.isPivot(index - span.first)) piece.covered |= blockBit(index);
     if (generation.needed) return;
-    decoding.decoded = true;
-    const columns = missing.map((index) => index - span.first);
-    const checks = generation.decode(columns, this.kernel).map(async (padded, place) => {
-      const index = missing[place]!;
-      const data = padded.subarray(0, blockLength(piece.seal!, index));
+    generation.decode(this.kernel);
+    const checks = missing.map(async (index) => {
+      const data = generation.solution[index - span.first]!.subarray(0, blockLength(piece.seal!, index));
       const verdict = await this.store.addBlock(piece, index, data, 'peer');
       if (verdict === 'accepted') this.events.decoded(data.length);
       decoding.polluted ||= verdict === 'false';
@@ -177,9 +175,10 @@ export class Coder {
   }
 
   private audit(piece: Piece, span: Span, { generation }: Decoding): void {
-    const answerable = generation.blocks.filter(({ from, recoded }) => from && !recoded);
     const truth = piece.blocks.slice(span.first, span.first + span.size);
-    for (const { from } of falseBlocks(answerable, truth, this.kernel)) this.events.lied(from!);
+    for (const { from, recoded } of generation.falseBlocks(truth, this.kernel)) {
+      if (from && !recoded) this.events.lied(from);
+    }
   }
 }
 
