@@ -99,13 +99,13 @@ export class SwarmEngine implements Engine {
   }
 
   setSenderRule(rule: SenderRule): void {
-    this.mesh.downloads.senderRule = rule;
+    this.mesh.downloads.planner.senderRule = rule;
   }
 
   stats(): SharingStats {
     const { swarm, originLink } = this.context;
     return {
-      ...this.mesh.counts,
+      ...this.mesh.intake.counts,
       originBytes: originLink.bytes,
       uploadedBytes: this.mesh.uploads.uploadedBytes,
       peers: this.mesh.neighbourhood.neighbours.size,

@@ -1,14 +1,7 @@
 import { type BlockSet, firstBlocks } from '../protocol/block-set.ts';
-import {
-  type BlockMessage,
-  type CodedBlockMessage,
-  type CodedRequestMessage,
-  type MapEntry,
-  type PeerMessage,
-  sealTag,
-} from '../protocol/peer-messages.ts';
+import type { CodedRequestMessage, PeerMessage } from '../protocol/peer-messages.ts';
 import type { PieceId } from '../protocol/piece-id.ts';
-import { MAX_BLOCKS, type Seal } from '../protocol/seal.ts';
+import { MAX_BLOCKS } from '../protocol/seal.ts';
 import type { ViewerMessage } from '../protocol/signaling-messages.ts';
 import { Announcer } from './announcer.ts';
 import { Clustering } from './clustering.ts';
@@ -16,29 +9,21 @@ import { Coder } from './coder.ts';
 import { Downloads } from './downloads.ts';
 import { Flows } from './flows.ts';
 import { FollowedTracks } from './followed-tracks.ts';
+import { Intake } from './intake.ts';
 import type { Neighbour } from './neighbour.ts';
 import { Neighbourhood } from './neighbourhood.ts';
 import type { Piece } from './piece.ts';
 import type { MeshPorts } from './ports.ts';
 import { Reputation } from './reputation.ts';
+import { RequestPlanner } from './request-planner.ts';
 import { Standing } from './standing.ts';
-import { Store, type Verdict } from './store.ts';
+import { Store } from './store.ts';
 import { UploadCapacity } from './upload-capacity.ts';
 import { Uploads } from './uploads.ts';
 
-/** A piece that came early is kept this many of its durations for the player to ask for it. */
-const UNASKED_PIECE_DURATIONS = 5;
-
 /** This viewer's dealings with its neighbours: routes their messages to the parts that act on them. */
 export class Mesh {
-  readonly counts = {
-    peerBytes: 0,
-    pushedBytes: 0,
-    codedBytes: 0,
-    controlBytes: 0,
-    duplicateBytes: 0,
-    droppedPeers: 0,
-  };
+  readonly intake: Intake;
   readonly store: Store;
   readonly coder: Coder;
   readonly neighbourhood: Neighbourhood;
@@ -78,8 +63,8 @@ export class Mesh {
     });
     this.coder = new Coder(ports, this.store, {
       changed: (piece) => this.changed(piece, 'progress'),
-      decoded: (bytes) => (this.counts.peerBytes += bytes),
-      lied: (neighbour) => this.drop(neighbour),
+      decoded: (bytes) => (this.intake.counts.peerBytes += bytes),
+      lied: (neighbour) => this.intake.drop(neighbour),
     });
     this.neighbourhood = new Neighbourhood(ports, signal, {
       joined: (neighbour) => {
@@ -97,7 +82,14 @@ export class Mesh {
     this.capacity = new UploadCapacity(clock, () => this.followed.bitsPerSecond);
     this.uploads = new Uploads(clock, this.capacity, this.coder);
     this.flows = new Flows(clock, neighbours, this.followed, this.uploads, this.capacity);
-    this.downloads = new Downloads(ports, neighbours, this.flows, this.followed, this.coder);
+    const spareDownload = (): number =>
+      Math.max(0, (this.downloads.meter.bitsPerSecond ?? 0) - this.followed.bitsPerSecond);
+    this.downloads = new Downloads(
+      ports,
+      neighbours,
+      new RequestPlanner(neighbours, this.flows, this.coder, spareDownload),
+    );
+    this.intake = new Intake(clock, this);
     this.standing = new Standing(ports, neighbours);
     this.reputation = new Reputation(clock, neighbours);
     this.announcer = new Announcer(clock, this.store, neighbours, this.coder, this.flows);
@@ -138,10 +130,10 @@ export class Mesh {
   }
 
   private receive(from: Neighbour, message: PeerMessage, wireBytes: number): void {
-    this.counts.controlBytes += wireBytes - ('data' in message ? message.data.length : 0);
+    this.intake.counts.controlBytes += wireBytes - ('data' in message ? message.data.length : 0);
     switch (message.type) {
       case 'maps':
-        for (const entry of message.entries) this.receiveEntry(from, entry);
+        for (const entry of message.entries) this.intake.entry(from, entry);
         if (from.mapped) return;
         from.mapped = true;
         return this.onLinks();
@@ -165,13 +157,13 @@ export class Mesh {
         return piece && this.downloads.refused(from, piece, message.blocks);
       }
       case 'seal':
-        from.sealCheck = this.receiveSeal(from, message.seal);
+        from.sealCheck = this.intake.seal(from, message.seal);
         return;
       case 'coded-request':
         return this.serveCoded(from, message);
       case 'block':
       case 'coded-block':
-        return void this.receiveBlock(from, message);
+        return void this.intake.block(from, message);
       case 'flow-request':
         return this.flows.requested(from, message);
       case 'flow-grant':
@@ -197,85 +189,5 @@ export class Mesh {
       allowance && !this.uploads.isCoding(to, piece, span) && this.uploads.isBusy(to, this.reputation.favours(to));
     if (busy) to.link.send({ type: 'busy', piece: id, blocks: span.blocks });
     else this.uploads.allowCoded(to, piece, span, allowance);
-  }
-
-  private receiveEntry(from: Neighbour, entry: MapEntry): void {
-    const nowMs = this.ports.clock.nowMs();
-    const gained = from.record(entry, nowMs);
-    const piece = this.store.find(entry.piece) ?? (entry.blockCount ? this.takeEarly(entry.piece) : undefined);
-    if (!piece) return;
-    if (gained && from.reliable(nowMs)) piece.newsAtMs = nowMs;
-    this.uploads.confirm(from, piece, entry);
-    this.downloads.review(piece);
-    piece.onChange?.();
-  }
-
-  /** Starts on a live piece that neighbours have before this viewer's own manifest lists it. */
-  private takeEarly(id: PieceId): Piece | undefined {
-    const followed = this.followed.get(id.track);
-    if (!followed || !this.followed.isUpcoming(id)) return undefined;
-    const piece = this.store.open(id);
-    piece.priority = followed.priority;
-    piece.expiresAtMs = this.ports.clock.nowMs() + UNASKED_PIECE_DURATIONS * followed.durationMs;
-    this.downloads.start(piece, { timeLeftMs: () => 2 * followed.durationMs, slackMs: () => followed.durationMs });
-    return piece;
-  }
-
-  private async receiveSeal(from: Neighbour, seal: Seal): Promise<void> {
-    const piece = this.store.find(seal.piece) ?? this.takeEarly(seal.piece);
-    if (!piece) return;
-    const nowMs = this.ports.clock.nowMs();
-    const { claimed = false, held = 0n, generations = [] } = from.holding(piece) ?? {};
-    from.record(
-      {
-        piece: seal.piece,
-        claimed,
-        blockCount: seal.hashes.length,
-        tag: sealTag(seal),
-        pushed: from.isPushed(seal.piece.track),
-        held,
-        generations,
-      },
-      nowMs,
-    );
-    const verdict = await this.store.addSeal(piece, seal);
-    if (verdict === 'false') return this.drop(from);
-    if (verdict === 'accepted') piece.newsAtMs = nowMs;
-    else if (!piece.seal) from.disregard(piece);
-    this.downloads.review(piece);
-    piece.onChange?.();
-  }
-
-  private async receiveBlock(from: Neighbour, block: BlockMessage | CodedBlockMessage): Promise<void> {
-    const { counts } = this;
-    const bytes = block.data.length;
-    const piece = this.store.find(block.piece);
-    if (piece && !piece.seal) await from.sealCheck;
-    const usable = piece && !from.hasNamesakeOf(piece) && !this.neighbourhood.isBanned(from.id);
-    const asked = usable && this.downloads.arrived(from, piece, block);
-    let verdict: Verdict = 'useless';
-    if (usable && block.type === 'block') verdict = await this.store.addBlock(piece, block.index, block.data, 'peer');
-    // Coded blocks cannot be checked as they come, so only a neighbour who has been asked may add any.
-    else if (usable && block.type === 'coded-block' && asked) verdict = this.coder.add(from, piece, block);
-    if (verdict === 'false') this.drop(from);
-    else if (verdict === 'useless') {
-      counts.duplicateBytes += bytes;
-      // A recoder has nothing new to give until it has been sent more itself.
-      if (block.type === 'coded-block' && piece)
-        this.downloads.refused(from, piece, piece.spans[block.generation]?.blocks ?? 0n);
-    } else {
-      from.credit();
-      from.usedAtMs = this.ports.clock.nowMs();
-      from.round.receivedBytes += bytes;
-      piece!.newsAtMs = block.type === 'block' ? piece!.newsAtMs : this.ports.clock.nowMs();
-      counts[block.type === 'block' ? 'peerBytes' : 'codedBytes'] += bytes;
-      if (!asked) counts.pushedBytes += bytes;
-    }
-    this.downloads.schedule();
-  }
-
-  private drop(liar: Neighbour): void {
-    if (!this.neighbourhood.isBanned(liar.id)) this.counts.droppedPeers++;
-    this.neighbourhood.ban(liar);
   }
 }

@@ -1,7 +1,8 @@
 import type { BlockSet } from '../protocol/block-set.ts';
-import type { MapEntry, StatusMessage } from '../protocol/peer-messages.ts';
+import { type MapEntry, type StatusMessage, sealTag } from '../protocol/peer-messages.ts';
 import { type PieceId, pieceKey } from '../protocol/piece-id.ts';
 import type { Profile } from '../protocol/profile.ts';
+import type { Seal } from '../protocol/seal.ts';
 import type { Piece } from './piece.ts';
 import type { Link } from './ports.ts';
 import { MAX_STORED_PIECES } from './store.ts';
@@ -79,6 +80,13 @@ export class Neighbour {
     return !before || entry.blockCount > before.blockCount || (entry.held & ~before.held) !== 0n;
   }
 
+  /** A seal that it sends shows which file it has, perhaps before its buffer map does. */
+  recordSeal(piece: Piece, seal: Seal, nowMs: number): void {
+    const { claimed = false, held = 0n, generations = [] } = this.holding(piece) ?? {};
+    const [blockCount, tag, pushed] = [seal.hashes.length, sealTag(seal), this.isPushed(piece.id.track)];
+    this.record({ piece: piece.id, claimed, pushed, blockCount, tag, held, generations }, nowMs);
+  }
+
   disregard(piece: Piece): void {
     const holding = this.holdings.get(piece.key);
     if (holding) holding.foreign = true;
@@ -127,7 +135,9 @@ export class Neighbour {
   }
 
   /** Each good block wins back a little trust: too little for a trickle to clear its record. */
-  credit(): void {
+  credit(bytes: number, nowMs: number): void {
+    this.usedAtMs = nowMs;
+    this.round.receivedBytes += bytes;
     this.failures = Math.max(0, this.failures - 0.1);
   }
 

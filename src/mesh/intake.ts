@@ -1,0 +1,121 @@
+import type { BlockMessage, CodedBlockMessage, MapEntry } from '../protocol/peer-messages.ts';
+import type { PieceId } from '../protocol/piece-id.ts';
+import type { Seal } from '../protocol/seal.ts';
+import type { Coder } from './coder.ts';
+import type { Downloads } from './downloads.ts';
+import type { FollowedTracks } from './followed-tracks.ts';
+import type { Neighbour } from './neighbour.ts';
+import type { Neighbourhood } from './neighbourhood.ts';
+import type { Piece } from './piece.ts';
+import type { Clock } from './ports.ts';
+import type { Store, Verdict } from './store.ts';
+import type { Uploads } from './uploads.ts';
+
+/** A piece that came early is kept this many of its durations for the player to ask for it. */
+const UNASKED_PIECE_DURATIONS = 5;
+
+interface Parts {
+  readonly store: Store;
+  readonly coder: Coder;
+  readonly downloads: Downloads;
+  readonly uploads: Uploads;
+  readonly followed: FollowedTracks;
+  readonly neighbourhood: Neighbourhood;
+}
+
+/** Takes in what neighbours say and send of pieces, counts it, and drops those who lie. */
+export class Intake {
+  readonly counts = {
+    peerBytes: 0,
+    pushedBytes: 0,
+    codedBytes: 0,
+    controlBytes: 0,
+    duplicateBytes: 0,
+    droppedPeers: 0,
+  };
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly parts: Parts,
+  ) {}
+
+  entry(from: Neighbour, entry: MapEntry): void {
+    const { store, uploads, downloads } = this.parts;
+    const nowMs = this.clock.nowMs();
+    const gained = from.record(entry, nowMs);
+    const piece = store.find(entry.piece) ?? (entry.blockCount ? this.takeEarly(entry.piece) : undefined);
+    if (!piece) return;
+    if (gained && from.reliable(nowMs)) piece.newsAtMs = nowMs;
+    uploads.confirm(from, piece, entry);
+    downloads.review(piece);
+    piece.onChange?.();
+  }
+
+  async seal(from: Neighbour, seal: Seal): Promise<void> {
+    const { store, downloads } = this.parts;
+    const piece = store.find(seal.piece) ?? this.takeEarly(seal.piece);
+    if (!piece) return;
+    const nowMs = this.clock.nowMs();
+    from.recordSeal(piece, seal, nowMs);
+    const verdict = await store.addSeal(piece, seal);
+    if (verdict === 'false') return this.drop(from);
+    if (verdict === 'accepted') piece.newsAtMs = nowMs;
+    else if (!piece.seal) from.disregard(piece);
+    downloads.review(piece);
+    piece.onChange?.();
+  }
+
+  async block(from: Neighbour, block: BlockMessage | CodedBlockMessage): Promise<void> {
+    const { store, downloads, neighbourhood } = this.parts;
+    const piece = store.find(block.piece);
+    if (piece && !piece.seal) await from.sealCheck;
+    let verdict: Verdict = 'useless';
+    if (piece && !from.hasNamesakeOf(piece) && !neighbourhood.isBanned(from.id)) {
+      const asked = downloads.arrived(from, piece, block);
+      verdict = block.type === 'block' ? await this.plain(piece, block, asked) : this.coded(from, piece, block, asked);
+    }
+    if (verdict === 'false') this.drop(from);
+    else if (verdict === 'useless') this.counts.duplicateBytes += block.data.length;
+    else from.credit(block.data.length, this.clock.nowMs());
+    downloads.schedule();
+  }
+
+  drop(liar: Neighbour): void {
+    const { neighbourhood } = this.parts;
+    if (!neighbourhood.isBanned(liar.id)) this.counts.droppedPeers++;
+    neighbourhood.ban(liar);
+  }
+
+  private async plain(piece: Piece, { index, data }: BlockMessage, asked: boolean): Promise<Verdict> {
+    const verdict = await this.parts.store.addBlock(piece, index, data, 'peer');
+    if (verdict !== 'accepted') return verdict;
+    this.counts.peerBytes += data.length;
+    if (!asked) this.counts.pushedBytes += data.length;
+    return verdict;
+  }
+
+  private coded(from: Neighbour, piece: Piece, block: CodedBlockMessage, asked: boolean): Verdict {
+    // Coded blocks cannot be checked as they come, so only a neighbour who has been asked may add any.
+    const verdict = asked ? this.parts.coder.add(from, piece, block) : 'useless';
+    if (verdict === 'accepted') {
+      this.counts.codedBytes += block.data.length;
+      piece.newsAtMs = this.clock.nowMs();
+    } else {
+      // A recoder has nothing new to give until it has been sent more itself.
+      this.parts.downloads.refused(from, piece, piece.spans[block.generation]?.blocks ?? 0n);
+    }
+    return verdict;
+  }
+
+  /** Starts on a live piece that neighbours have before this viewer's own manifest lists it. */
+  private takeEarly(id: PieceId): Piece | undefined {
+    const { store, downloads, followed } = this.parts;
+    const track = followed.get(id.track);
+    if (!track || !followed.isUpcoming(id)) return undefined;
+    const piece = store.open(id);
+    piece.priority = track.priority;
+    piece.expiresAtMs = this.clock.nowMs() + UNASKED_PIECE_DURATIONS * track.durationMs;
+    downloads.start(piece, { timeLeftMs: () => 2 * track.durationMs, slackMs: () => track.durationMs });
+    return piece;
+  }
+}
