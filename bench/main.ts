@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { addAdaptationBenchmark } from './adaptation/command.ts';
 import { addCodingBenchmarks } from './coding/command.ts';
 import { addEncodeBenchmark } from './encode/command.ts';
 import { addLiveBenchmark } from './live/command.ts';
@@ -6,6 +7,7 @@ import { addStartupBenchmark } from './startup.ts';
 import { addStreamsBenchmark } from './streams.ts';
 
 const program = new Command('npm run bench --').description('Measures Layercast beside other players.');
+addAdaptationBenchmark(program);
 addCodingBenchmarks(program);
 addLiveBenchmark(program);
 addStartupBenchmark(program);

@@ -26,6 +26,11 @@ export const loopback: Network = {
   launchBrowsers: async (viewers) => Array<Browser>(viewers).fill(await chromium.launch(chromiumOptions())),
 };
 
+/** The bridge's end of a viewer's link. */
+export function seatDevice(seat: number): string {
+  return `port${seat}`;
+}
+
 /** A bridge, and on it a namespace and a browser for each viewer. The caller must be running under `ISOLATE`. */
 export function bridgedNamespaces(scratch: string): Network {
   const host = `${SUBNET}1`;
@@ -46,8 +51,8 @@ export function bridgedNamespaces(scratch: string): Network {
     namespaces.push(pid);
     runIn(
       process.pid,
-      `ip link add port${index} type veth peer name uplink netns ${pid}`,
-      `ip link set port${index} master hub up`,
+      `ip link add ${seatDevice(index)} type veth peer name uplink netns ${pid}`,
+      `ip link set ${seatDevice(index)} master hub up`,
     );
     runIn(
       pid,
@@ -83,7 +88,7 @@ export function bridgedNamespaces(scratch: string): Network {
   };
 }
 
-function runIn(pid: number, ...commands: string[]): void {
+export function runIn(pid: number, ...commands: string[]): void {
   const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
   for (const command of commands)
     execFileSync('nsenter', ['--net', '--target', String(pid), ...command.split(' ')], { env });

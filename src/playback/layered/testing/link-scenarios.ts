@@ -1,11 +1,17 @@
 // The links that adaptation is judged on, and the figures taken, for the tests in virtual time and the benchmark alike.
+import type { Layer, LayeredManifest } from '../../../format/layered-manifest.ts';
 import { byRating, rankLayers } from '../../../adaptation/ranking.ts';
 
 const SETTLE_SECONDS = 20;
 
-/** `steps` gives the link's rate for media from each second on. A rate counts audio in. */
-export function linkScenarios({ layers, audio }) {
-  const rate = (layer) => layer.bitsPerSecond + audio.bitsPerSecond;
+export interface Scenario {
+  readonly title: string;
+  /** The link's rate from each second on. */
+  readonly steps: Record<number, number> & { readonly 0: number };
+}
+
+export function linkScenarios({ layers, audio }: LayeredManifest): Record<string, Scenario> {
+  const rate = (layer: Layer | undefined): number => layer!.bitsPerSecond + audio!.bitsPerSecond;
   const [base, top] = [rate(layers[0]), rate(layers.at(-1))];
   const middle = rate(layers.find(({ name }) => name === 's1t2'));
   return {
@@ -25,22 +31,54 @@ export function linkScenarios({ layers, audio }) {
   };
 }
 
-/** `played` is what was on screen at even intervals, and `fetched` the bytes that came for each piece. */
-export function figuresOf({ layers, audio }, { steps }, played, fetched) {
-  const layer = (name) => layers.find((each) => each.name === name);
-  const [lastChangeSeconds, capacity] = Object.entries(steps).at(-1);
-  const ranked = rankLayers(layers, byRating(layers));
-  const fitting = ranked.findLast((each) => each.bitsPerSecond + audio.bitsPerSecond <= capacity) ?? layers[0];
-  const settled = played.filter(({ atSeconds }) => atSeconds >= SETTLE_SECONDS);
-  const switches = settled.filter(({ name }, index) => index > 0 && name !== settled[index - 1].name).length;
-  const meanBitsPerSecond = settled.reduce((sum, { name }) => sum + layer(name).bitsPerSecond, 0) / settled.length;
-  const lastBelowTop = played.findLastIndex(({ name }) => name !== layers.at(-1).name);
+/** What was on screen at one moment. */
+export interface Shown {
+  readonly atSeconds: number;
+  readonly position: number;
+  readonly name: string;
+}
 
-  // A segment's later samples are the safe ones: the player tells of a new layer a moment after it is on screen.
-  const shown = new Map(played.map(({ position, name }) => [position, [audio.name, ...layer(name).needs]]));
-  const due = fetched.filter(({ position }) => position < played.at(-1).position);
-  const sum = (pieces) => pieces.reduce((total, { bytes }) => total + bytes, 0);
-  const usedBytes = new Map();
+/** One answer from the origin. */
+export interface Fetched {
+  readonly track: string;
+  readonly position: number;
+  readonly bytes: number;
+  readonly wholeBytes: number;
+}
+
+export interface Figures {
+  /** The best-rated layer that fits the link's last rate. */
+  readonly fitting: string;
+  /** These two leave out the first 20 s. */
+  readonly switchesPerMinute: number;
+  readonly shareOfFitting: number;
+  /** Of the bytes fetched for segments that have been played. */
+  readonly unplayedShare: number;
+  /** From the link's last change until the top layer was on screen for good. */
+  readonly secondsToTop: number;
+}
+
+const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
+
+/** `played` is sampled at even intervals. */
+export function figuresOf(
+  { layers, audio }: LayeredManifest,
+  { steps }: Scenario,
+  played: readonly Shown[],
+  fetched: readonly Fetched[],
+): Figures {
+  const layer = (name: string): Layer => layers.find((each) => each.name === name)!;
+  const [lastChangeSeconds, capacity] = Object.entries(steps).at(-1)!;
+  const ranked = rankLayers(layers, byRating(layers));
+  const fitting = ranked.findLast((each) => each.bitsPerSecond + audio!.bitsPerSecond <= capacity) ?? layers[0]!;
+  const settled = played.filter(({ atSeconds }) => atSeconds >= SETTLE_SECONDS);
+  const switches = settled.filter(({ name }, index) => index > 0 && name !== settled[index - 1]!.name).length;
+  const lastBelowTop = played.findLastIndex(({ name }) => name !== layers.at(-1)!.name);
+
+  // A segment's last sample counts, since the player tells of a new layer a moment after it is on screen.
+  const shown = new Map(played.map(({ position, name }) => [position, [audio!.name, ...layer(name).needs]]));
+  const due = fetched.filter(({ position }) => position < played.at(-1)!.position);
+  const usedBytes = new Map<string, number>();
   for (const { track, position, bytes, wholeBytes } of due) {
     const key = `${track}/${position}`;
     if (shown.get(position)?.includes(track))
@@ -48,10 +86,9 @@ export function figuresOf({ layers, audio }, { steps }, played, fetched) {
   }
   return {
     fitting: fitting.name,
-    switchesPerMinute: (60 * switches) / (played.at(-1).atSeconds - SETTLE_SECONDS),
-    shareOfFitting: meanBitsPerSecond / fitting.bitsPerSecond,
-    unplayedShare: 1 - [...usedBytes.values()].reduce((a, b) => a + b, 0) / sum(due),
-    /** From the link's last change until the top layer was on screen for good. */
+    switchesPerMinute: (60 * switches) / (played.at(-1)!.atSeconds - SETTLE_SECONDS),
+    shareOfFitting: sum(settled.map(({ name }) => layer(name).bitsPerSecond)) / settled.length / fitting.bitsPerSecond,
+    unplayedShare: 1 - sum([...usedBytes.values()]) / sum(due.map(({ bytes }) => bytes)),
     secondsToTop: Math.max(0, (played[lastBelowTop + 1]?.atSeconds ?? Infinity) - Number(lastChangeSeconds)),
   };
 }
