@@ -5,8 +5,8 @@ import { type Encoded, encodeLayers, encodeStock } from './encoders.ts';
 /** One picture size, at about the rate of all the ladder's layers. `doublings` is how far that is above the default. */
 export interface Baseline {
   readonly name: string;
-  /** It holds pictures back, which a live channel cannot afford. */
-  readonly looksAhead?: boolean;
+  /** It is what a live channel would use in place of layers. */
+  readonly live?: boolean;
   encode(clip: Clip, ladder: Ladder, speed: number, doublings: number): Encoded | Promise<Encoded>;
 }
 
@@ -19,6 +19,7 @@ const rateOf = ({ layers }: Ladder): number => layers.at(-1)!.bitsPerSecond;
 export const BASELINES: readonly Baseline[] = [
   {
     name: 'libvpx, CBR',
+    live: true,
     encode(clip, ladder, speed) {
       const rate = rateOf(ladder);
       const buffer = `-bufsize ${4 * rate} -rc_init_occupancy ${2 * rate}`;
@@ -32,12 +33,10 @@ export const BASELINES: readonly Baseline[] = [
   },
   {
     name: 'libvpx, VBR, look-ahead',
-    looksAhead: true,
     encode: (clip, ladder, speed) => encodeStock(clip, ladder, speed, `-b:v ${rateOf(ladder)} ${LOOK_AHEAD}`),
   },
   {
     name: 'libvpx, CRF, look-ahead',
-    looksAhead: true,
     encode: (clip, ladder, speed, doublings) =>
       encodeStock(clip, ladder, speed, `-b:v 0 -crf ${USUAL_CRF - CRF_PER_DOUBLING * doublings} ${LOOK_AHEAD}`),
   },

@@ -13,14 +13,14 @@ export interface Footage extends Size {
 }
 
 export const FOOTAGE: Readonly<Record<string, Footage>> = {
-  bbb: { file: 'bbb-720p30-35s.mp4', width: 1280, height: 720, framesPerSecond: 30, startSeconds: 20, pictures: 240 },
+  bbb: { file: 'bbb-720p30-35s.mp4', width: 1280, height: 720, framesPerSecond: 30, startSeconds: 20, pictures: 180 },
   croatia: {
     file: 'croatia-1080p25-8s.mp4',
     width: 1280,
     height: 720,
     framesPerSecond: 25,
     startSeconds: 0,
-    pictures: 192,
+    pictures: 144,
   },
   tos: { file: 'tos-332p24-70s.webm', width: 800, height: 332, framesPerSecond: 24, startSeconds: 40, pictures: 288 },
 };

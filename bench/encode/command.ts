@@ -39,17 +39,16 @@ async function runEncodeBenchmark(names: readonly string[], { modes }: { modes: 
 async function compare(mode: Mode, clip: Clip): Promise<void> {
   const { speed, maxShortSide } = SETTINGS[mode];
   const ladder = planLadder(clip, clip.framesPerSecond, {}, maxShortSide);
-  const report = async (name: string, { usual }: Curve, ...costs: string[]): Promise<void> => {
-    const decibels = await Promise.all(
-      usual.sizes.map(async ({ file }) => (await likeness(file, clip)).psnr.toFixed(1)),
-    );
+  const report = async (name: string, { points, usual }: Curve, ...costs: string[]): Promise<void> => {
+    const smaller = await Promise.all(usual.sizes.slice(0, -1).map(({ file }) => likeness(file, clip)));
+    const decibels = [...smaller, points[DOUBLINGS.indexOf(0)]!].map(({ psnr }) => psnr.toFixed(1));
     const rates = usual.sizes.map(({ kbps }) => kbps.toFixed(0));
     printRow(mode, clip.file, name, rates.join(', '), decibels.join(', '), usual.timesRealTime.toFixed(1), ...costs);
   };
   const layered = await trace(clip, ladder, (scaled) => encodeLayers(clip, scaled, speed));
   await report('Layercast', layered, '', '');
-  for (const { name, looksAhead, encode } of BASELINES) {
-    if (looksAhead && mode === 'live') continue;
+  for (const { name, live, encode } of BASELINES) {
+    if (mode === 'live' && !live) continue;
     const curve = await trace(clip, ladder, (scaled, doublings) => encode(clip, scaled, speed, doublings));
     await report(name, curve, cost(layered, curve, 'psnr'), cost(layered, curve, 'ssim'));
   }

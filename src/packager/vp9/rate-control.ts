@@ -7,13 +7,13 @@ export const MAX_QUANTIZER = 63;
  * Added to a layer's quantizer. Every later picture of a segment is predicted from its key picture, and none from the top
  * temporal layer, so bits go furthest in the one and least far in the other. Listed for 1, 2 and 3 temporal layers.
  */
-const KEY_OFFSET = -12;
-const TEMPORAL_OFFSETS = [[0], [0, 9], [0, 9, 14]];
+const KEY_OFFSET = -11;
+const TEMPORAL_OFFSETS = [[0], [0, 8], [0, 8, 12]];
 
 /** One step of the quantizer changes a frame's size by about this share. */
 const STEP_SHARE = 0.06;
-/** Bits for each pixel at quantizer 0, assumed until a frame of the kind has been seen. */
-const USUAL_COSTS = { key: 1.5, inter: 0.4 };
+/** At quantizer 0, in shares of a picture's budget, assumed until a frame of the kind has been seen. */
+const USUAL_COSTS = { key: 28, inter: 9 };
 /** How long a frame's cost is remembered. */
 const MEMORY_SEGMENTS = 0.75;
 /** A frame this many times dearer than expected is of another scene, and the earlier ones count as one. */
@@ -46,10 +46,9 @@ export class RateControl {
   private level = -Infinity;
 
   constructor({ layers, temporalLayers, frameRate, segmentFrames }: Ladder, spatial: number) {
-    const { width, height, bitsPerSecond } = layers[spatial]!;
-    const addedBitsPerSecond = bitsPerSecond - (layers[spatial - 1]?.bitsPerSecond ?? 0);
+    const addedBitsPerSecond = layers[spatial]!.bitsPerSecond - (layers[spatial - 1]?.bitsPerSecond ?? 0);
     this.bitsPerPicture = (addedBitsPerSecond * frameRate.denominator) / frameRate.numerator;
-    const kind = (offset: number, cost: number): Kind => ({ offset, cost: cost * width * height, seen: 0 });
+    const kind = (offset: number, cost: number): Kind => ({ offset, cost: cost * this.bitsPerPicture, seen: 0 });
     const inter = TEMPORAL_OFFSETS[temporalLayers - 1]!.map((offset) => kind(offset, USUAL_COSTS.inter));
     this.kinds = Array.from({ length: segmentFrames }, (_, index) =>
       index ? inter[temporalId(index, temporalLayers)]! : kind(KEY_OFFSET, USUAL_COSTS.key),
