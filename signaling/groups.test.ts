@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { seededRandom } from '../src/simulator/seeded-random.ts';
+import { seededRandom } from '../src/simulator/ports/seeded-random.ts';
 import { MemoryRooms } from './rooms.ts';
 import { startSignaling } from './testing/loopback.ts';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { seededRandom } from '../src/simulator/seeded-random.ts';
+import { seededRandom } from '../src/simulator/ports/seeded-random.ts';
 import { Roster } from './roster.ts';
 
 test('suggests up to 12 others who are present, each once, led by the one who joined just before', () => {

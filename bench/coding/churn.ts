@@ -26,7 +26,7 @@ export interface ChurnFigures {
 export async function runChurn(conditions: ChurnConditions, seed: number): Promise<ChurnFigures> {
   const { uplinkFactor, latencyMs, coding, trusted } = conditions;
   const world = new World({ latencyMs, seed, pieceBytes: PIECE_BYTES });
-  world.trustedMesh = trusted;
+  world.server.trustedMesh = trusted;
   const { clock } = world;
   const everyone: ReturnType<World['join']>[] = [];
   const present = new Set<(typeof everyone)[number]>();

@@ -43,7 +43,9 @@ export async function measureSpeeds(module: readonly number[]): Promise<Speeds> 
     (BLOCKS * BLOCKS * BLOCK_BYTES) / timeMs(() => kernel(rows, sources, targets)) / 1e6;
 
   // Decoding writes over its blocks, so only the first gives the sources. The work does not depend on the data.
-  const coded = Array.from({ length: BLOCKS + 4 }, () => mix(plain, BLOCK_BYTES, Math.random, simdKernel));
+  const coded = Array.from({ length: BLOCKS + 4 }, () =>
+    mix(plain, new Uint8Array(BLOCK_BYTES), Math.random, simdKernel),
+  );
   function decode(): Bytes[] {
     const generation = new Generation(BLOCKS, BLOCK_BYTES);
     for (const block of coded) generation.add(block);

@@ -1,5 +1,6 @@
 import type { Engine, EngineOptions } from '../delivery/engine-api.ts';
 import { type Ports, SwarmEngine } from '../delivery/engine.ts';
+import { realPayloads } from '../mesh/payloads.ts';
 import { browserClock } from './clock.ts';
 import { fetchOrigin } from './fetch-origin.ts';
 import { PeerLink } from './peer-link.ts';
@@ -23,7 +24,7 @@ export function createEngine({ signaling, ...options }: BrowserEngineOptions): E
     clock: browserClock,
     random: () => (crypto.getRandomValues(new Uint32Array(1))[0] ?? 0) / 2 ** 32,
     checker: createWebCryptoChecker(),
-    loadKernel: async () => (await import('./load-simd-kernel.ts')).loadSimdKernel(),
+    payloads: { ...realPayloads, loadKernel: async () => (await import('./load-simd-kernel.ts')).loadSimdKernel() },
     origin: fetchOrigin,
     openSocket: (events) => openWebSocket(signaling ?? '', events),
     openLink: (initiator, iceServers, events) => new PeerLink(initiator, iceServers, events),

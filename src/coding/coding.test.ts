@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { assembleSimdModule } from '../../scripts/simd-module.ts';
-import { seededRandom } from '../simulator/seeded-random.ts';
+import { seededRandom } from '../simulator/ports/seeded-random.ts';
 import { inverse, multiply } from './field.ts';
 import { Generation, mix, plainBlock } from './generation.ts';
 import { scalarKernel } from './kernel.ts';
@@ -69,10 +69,10 @@ test('any mix of plain, coded and recoded blocks decodes, in any order', () => {
       const [relay, receiver] = [new Generation(size, length), new Generation(size, length)];
       for (let sent = 0; receiver.needed; sent++) {
         expect(sent).toBeLessThan(10 * size + 20);
-        if (random() < 0.5 || !relay.blocks.length) relay.add(mix(truth, length, random, scalarKernel));
+        if (random() < 0.5 || !relay.blocks.length) relay.add(mix(truth, new Uint8Array(length), random, scalarKernel));
         const kind = random();
         if (kind < 0.3) receiver.add(truth[Math.floor(random() * size)]);
-        else receiver.add(mix(kind < 0.6 ? truth : relay.blocks, length, random, simdKernel));
+        else receiver.add(mix(kind < 0.6 ? truth : relay.blocks, new Uint8Array(length), random, simdKernel));
       }
       expect(receiver.blocks).toHaveLength(size);
       receiver.decode(seed % 2 ? simdKernel : scalarKernel);
@@ -86,8 +86,8 @@ test('a dependent block is discarded, and the plain blocks off the pivots comple
   const random = seededRandom(2);
   const truth = plainBlocks(8, 40, random);
   const generation = new Generation(8, 40);
-  for (let count = 0; count < 3; count++) generation.add(mix(truth, 40, random, simdKernel));
-  expect(generation.add(mix(generation.blocks, 40, random, simdKernel))).toBe(false);
+  for (let count = 0; count < 3; count++) generation.add(mix(truth, new Uint8Array(40), random, simdKernel));
+  expect(generation.add(mix(generation.blocks, new Uint8Array(40), random, simdKernel))).toBe(false);
   const rest = truth.filter((_, column) => !generation.elimination.isPivot(column));
   expect(rest.map((block) => generation.add(block))).toEqual([true, true, true, true, true]);
   expect(generation.needed).toBe(0);
@@ -96,7 +96,7 @@ test('a dependent block is discarded, and the plain blocks off the pivots comple
 test('the true data shows exactly which coded blocks were false', () => {
   const random = seededRandom(3);
   const truth = plainBlocks(6, 40, random);
-  const blocks = truth.map(() => mix(truth, 40, random, simdKernel));
+  const blocks = truth.map(() => mix(truth, new Uint8Array(40), random, simdKernel));
   blocks[1].data[39] ^= 1;
   blocks[4].coefficients[0] ^= 1;
   const data = truth.map((block) => block.data);

@@ -20,15 +20,13 @@ function combine(factors: Uint8Array, sources: readonly Bytes[], length: number,
   return sum;
 }
 
-/** A fresh mix of blocks: encoding if they are plain, recoding if not. No factor is 0, so the mix never is. */
-export function mix(blocks: readonly CodedBlock[], length: number, random: () => number, kernel: Kernel): CodedBlock {
+/** Mixes blocks into `data`: encoding if they are plain, recoding if not. No factor is 0, so the mix never is. */
+export function mix(blocks: readonly CodedBlock[], data: Bytes, random: () => number, kernel: Kernel): CodedBlock {
   const factors = Uint8Array.from(blocks, () => 1 + Math.floor(random() * 255));
   const rows = blocks.map(({ coefficients }) => coefficients);
-  const sources = blocks.map(({ data }) => data);
-  return {
-    coefficients: combine(factors, rows, rows[0]!.length, scalarKernel),
-    data: combine(factors, sources, length, kernel),
-  };
+  const sources = blocks.map((block) => block.data);
+  kernel([factors], sources, [data]);
+  return { coefficients: combine(factors, rows, rows[0]!.length, scalarKernel), data };
 }
 
 /** Gathers independent blocks of one generation, plain or coded, until they determine it. */

@@ -63,7 +63,7 @@ test('a busy uploader gives more to a neighbour who forwards than to one who onl
   const [taker, forwarder, friend] = [world.join(), world.join(), world.join()];
   // The forwarder's friend can reach the source's pieces only through it.
   await world.clock.run(1000);
-  const [sourceId] = world.members.keys();
+  const [sourceId] = world.server.sockets.keys();
   const { neighbourhood } = friend.engine.mesh;
   neighbourhood.ban([...neighbourhood.neighbours].find(({ id }) => id === sourceId));
   for (let position = 1; position <= 30; position++) {

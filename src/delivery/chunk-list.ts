@@ -1,9 +1,12 @@
-import { type Bytes, concatBytes } from '../protocol/bytes.ts';
+import type { Payloads } from '../mesh/payloads.ts';
+import type { Bytes } from '../protocol/bytes.ts';
 
 /** A body that is still arriving, readable at any place without being joined first. */
 export class ChunkList {
   length = 0;
   private readonly chunks: Bytes[] = [];
+
+  constructor(private readonly payloads: Payloads) {}
 
   push(chunk: Bytes): void {
     this.chunks.push(chunk);
@@ -19,6 +22,6 @@ export class ChunkList {
       if (offset + chunk.length > start) parts.push(chunk.subarray(Math.max(0, start - offset), end - offset));
       offset += chunk.length;
     }
-    return concatBytes(parts);
+    return this.payloads.join(parts);
   }
 }

@@ -20,7 +20,7 @@ async function audience(world, count, reportOf) {
     viewers.push(viewer);
     await world.clock.run(100);
   }
-  const byId = new Map([...world.members.keys()].map((id, place) => [id, viewers[place]]));
+  const byId = new Map([...world.server.sockets.keys()].map((id, place) => [id, viewers[place]]));
   const neighboursOf = ({ engine }) => [...engine.mesh.neighbourhood.neighbours].map(({ id }) => byId.get(id));
   const linksTo = (viewer, level) => neighboursOf(viewer).filter((other) => other.level === level).length;
   const reached = (from) => {
@@ -85,7 +85,7 @@ test('a mixed audience shares its common layers, and its signaling is under 0.5%
     const copies = steady.reduce((sum, { bytes }) => sum + bytes, 0) / (BLOCK * (lastPosition - 10));
     expect(copies).toBeLessThan(1.5);
   }
-  expect(world.signalingBytes / (results.length * BLOCK)).toBeLessThan(0.005);
+  expect(world.server.bytes / (results.length * BLOCK)).toBeLessThan(0.005);
 });
 
 test('a viewer who switches takes its first piece of the new rendition from a silent neighbour', async () => {

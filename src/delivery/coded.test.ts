@@ -3,7 +3,7 @@ import { BLOCK, corrupt, MBIT, World } from './testing/world.ts';
 
 async function swarm(holderOptions, { pieceBytes = 40 * BLOCK + 7, viewerOptions = {}, trusted = false } = {}) {
   const world = new World({ pieceBytes });
-  world.trustedMesh = trusted;
+  world.server.trustedMesh = trusted;
   const holders = holderOptions.map((options) => world.join({ up: 3 * MBIT, ...options }));
   await world.until(Promise.all(holders.map((holder) => holder.get(1, 0))));
   const viewer = world.join({ coding: 'on', ...viewerOptions });

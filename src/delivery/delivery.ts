@@ -1,8 +1,9 @@
 import type { Place } from '../mesh/followed-tracks.ts';
+import type { Payloads } from '../mesh/payloads.ts';
 import type { Piece } from '../mesh/piece.ts';
 import type { Clock } from '../mesh/ports.ts';
 import { blockIndices, type BlockSet } from '../protocol/block-set.ts';
-import { type Bytes, concatBytes } from '../protocol/bytes.ts';
+import type { Bytes } from '../protocol/bytes.ts';
 import { SEAL_BOX_HEADER_BYTES } from '../protocol/sealed-file.ts';
 import type { Name, Naming } from './naming.ts';
 import { clip, OriginCopy } from './origin-copy.ts';
@@ -20,6 +21,7 @@ const LADDER_STEP_UP = 2.5;
 
 export interface DeliveryContext {
   readonly clock: Clock;
+  readonly payloads: Payloads;
   readonly swarm: Swarm;
   readonly naming: Naming;
   readonly originLink: OriginLink;
@@ -75,7 +77,7 @@ export class Delivery {
     const { clock, swarm, naming } = this.context;
     const { piece } = this;
     if (this.settled || this.copy || (this.named === 'pending' && naming.ready)) return;
-    if (piece?.complete) return this.deliver(concatBytes(piece.blocks), piece.peerBytes);
+    if (piece?.complete) return this.deliver(this.context.payloads.join(piece.blocks), piece.peerBytes);
     if (this.named === 'unshared' || (piece && !swarm.mesh.store.has(piece))) return this.fetchWhole();
     if (piece?.seal) this.report(heldBytes(piece), piece.seal.length);
     const nowMs = clock.nowMs();
@@ -164,6 +166,7 @@ export class Delivery {
     store.claim(piece, piece.claimed | blocks);
     fetchBlocks(store, piece, piece.seal, blocks, {
       origin: originLink.through(request.origin),
+      payloads: this.context.payloads,
       url: request.url,
       pieceOffset: (request.range?.start ?? 0) + (packaged ? SEAL_BOX_HEADER_BYTES + piece.seal.encoded.length : 0),
       signal: this.aborter.signal,
@@ -180,7 +183,7 @@ export class Delivery {
     const { originLink, packaged, swarm } = this.context;
     const { url, range, origin } = this.request;
     const { store, flows, downloads } = swarm.mesh;
-    const copy = (this.copy = new OriginCopy(store, packaged));
+    const copy = (this.copy = new OriginCopy(store, this.context.payloads, packaged));
     this.cancelTimer?.();
     if (typeof this.named === 'object') {
       const { piece, name } = this.named;

@@ -36,7 +36,7 @@ export class SwarmEngine implements Engine {
     const naming: Naming = new Naming(ports, options, swarm);
     const originLink = new OriginLink(ports.clock, ports.origin);
     const packaged = options.sealing !== undefined;
-    this.context = { clock: ports.clock, swarm, naming, originLink, packaged, timerLagMs: 0 };
+    this.context = { clock: ports.clock, payloads: ports.payloads, swarm, naming, originLink, packaged, timerLagMs: 0 };
     this.setSharing(options.sharing);
   }
 

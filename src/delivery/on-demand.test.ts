@@ -98,7 +98,7 @@ describe.each([
 
   test('with signaling down, pieces come over HTTP and one notice says so', async () => {
     const world = new World({ packaged });
-    world.stopSignaling();
+    world.server.stop();
     const viewer = world.join();
     const { right, atMs } = await world.until(viewer.get(1, 20_000));
     expect(right).toBe(true);
@@ -190,7 +190,7 @@ test('two viewers who offer at the same moment get one link, promptly', async ()
   const world = new World();
   const viewers = [world.join(), world.join()];
   await world.clock.run(1000, () => viewers.every(({ stats }) => stats().signaling === 'connected'));
-  const [a, b] = [...world.members.keys()];
+  const [a, b] = [...world.server.sockets.keys()];
   viewers[0].engine.mesh.neighbourhood.offerTo([{ id: b }]);
   viewers[1].engine.mesh.neighbourhood.offerTo([{ id: a }]);
   await world.clock.run(300);
@@ -201,10 +201,10 @@ test('two viewers who offer at the same moment get one link, promptly', async ()
 test('links outlive signaling, and a newcomer finds the swarm once it is back', async () => {
   const world = new World();
   const { holders, viewer } = await swarmWithPiece(world, [{}]);
-  world.stopSignaling();
+  world.server.stop();
   expect(await world.until(viewer.get(1, 6000))).toMatchObject({ right: true, originBytes: 0 });
   await world.clock.run(30_000);
-  world.signalingUp = true;
+  world.server.isUp = true;
   await world.clock.run(9000);
   const newcomer = world.join();
   await world.clock.run(1000);

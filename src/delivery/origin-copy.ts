@@ -1,3 +1,4 @@
+import type { Payloads } from '../mesh/payloads.ts';
 import { blockLength, type Piece } from '../mesh/piece.ts';
 import type { Store, Verdict } from '../mesh/store.ts';
 import { EVERY_BLOCK } from '../protocol/block-set.ts';
@@ -18,7 +19,7 @@ export function clip(chunk: Bytes, offset: number, range: ByteRange | undefined)
  * as soon as it has arrived and matches the seal, which may come before the bytes, with them, or long after.
  */
 export class OriginCopy {
-  private readonly body = new ChunkList();
+  private readonly body: ChunkList;
   private ended = false;
   /** The length of the seal box at the front. Unknown until enough of the file is here. */
   private boxBytes: number | undefined;
@@ -28,8 +29,10 @@ export class OriginCopy {
 
   constructor(
     private readonly store: Store,
+    payloads: Payloads,
     private readonly packaged: boolean,
   ) {
+    this.body = new ChunkList(payloads);
     if (!packaged) this.boxBytes = 0;
   }
 

@@ -1,3 +1,4 @@
+import type { Payloads } from '../mesh/payloads.ts';
 import { blockLength, type Piece } from '../mesh/piece.ts';
 import type { Store, Verdict } from '../mesh/store.ts';
 import { blockRuns, type BlockSet } from '../protocol/block-set.ts';
@@ -8,6 +9,7 @@ import type { Origin } from './origin.ts';
 
 export interface RangeFetch {
   readonly origin: Origin;
+  readonly payloads: Payloads;
   readonly url: string;
   /** Where the piece starts in its file. */
   readonly pieceOffset: number;
@@ -24,7 +26,7 @@ export async function fetchBlocks(
   piece: Piece,
   seal: Seal,
   blocks: BlockSet,
-  { origin, url, pieceOffset, signal }: RangeFetch,
+  { origin, payloads, url, pieceOffset, signal }: RangeFetch,
 ): Promise<void> {
   const runs = blockRuns(blocks).map((run) => ({ ...run, aborter: new AbortController() }));
   const checks: Promise<Verdict>[] = [];
@@ -32,7 +34,7 @@ export async function fetchBlocks(
   const offsetOf = (index: number): number => pieceOffset + Math.min(index * seal.blockBytes, seal.length);
 
   async function fetchRun(run: (typeof runs)[number]): Promise<void> {
-    const body = new ChunkList();
+    const body = new ChunkList(payloads);
     let { start, end } = run;
     let next: number | undefined;
     const request = origin({

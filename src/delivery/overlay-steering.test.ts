@@ -71,7 +71,7 @@ test('with no policy the player is never limited, and with no server it is not h
   const free = steered(world, undefined);
   expect(await free.watch(3)).toEqual([0, 2, 2]);
   expect(free.player.ceiling).toBeUndefined();
-  world.stopSignaling();
+  world.server.stop();
   expect(await steered(world, CORE).watch(3)).toEqual([0, 2, 2]);
 });
 

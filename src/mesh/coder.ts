@@ -1,5 +1,5 @@
 import { type CodedBlock, Generation, mix, plainBlock } from '../coding/generation.ts';
-import { type Kernel, scalarKernel } from '../coding/kernel.ts';
+import type { Kernel } from '../coding/kernel.ts';
 import { blockBit, blockIndices } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import type { GenerationState, Span } from '../protocol/generations.ts';
@@ -89,7 +89,8 @@ export class Coder {
   encode(piece: Piece, span: Span): CodedBlockMessage {
     const recoded = (piece.missing & span.blocks) !== 0n;
     const blocks = recoded ? this.recodable(piece, span) : plainBlocks(piece, span);
-    const coded = mix(blocks, blockLength(piece.seal!, span.first), this.ports.random, this.kernel);
+    const data = this.ports.payloads.allocate(blockLength(piece.seal!, span.first));
+    const coded = mix(blocks, data, this.ports.random, this.kernel);
     return { type: 'coded-block', piece: piece.id, generation: span.generation, recoded, ...coded };
   }
 
@@ -125,8 +126,8 @@ export class Coder {
   /** The scalar kernel serves until the SIMD one has loaded, and for good if it cannot. */
   private get kernel(): Kernel {
     if (!this.loaded) {
-      this.loaded = scalarKernel;
-      this.ports.loadKernel?.().then(
+      this.loaded = this.ports.payloads.kernel;
+      this.ports.payloads.loadKernel?.().then(
         (kernel) => (this.loaded = kernel),
         () => undefined,
       );

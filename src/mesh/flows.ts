@@ -3,6 +3,7 @@ import {
   ALL_STRIPES,
   type FlowGrantMessage,
   type FlowRequestMessage,
+  STRIPES,
   type StripeSet,
 } from '../protocol/peer-messages.ts';
 import type { PieceId } from '../protocol/piece-id.ts';
@@ -40,6 +41,19 @@ export class Flows {
 
   all(): Iterable<FlowTrack> {
     return this.tracks.values();
+  }
+
+  *pushes(): Iterable<{ track: number; stripe: number; neighbour: Neighbour }> {
+    for (const { track, outflows } of this.tracks.values()) {
+      for (const [neighbour, stripes] of outflows) {
+        for (let stripe = 0; stripe < STRIPES; stripe++)
+          if (stripes & (1 << stripe)) yield { track, stripe, neighbour };
+      }
+    }
+  }
+
+  senderOf(track: number, stripe: number): Neighbour | undefined {
+    return [...(this.tracks.get(track)?.inflows ?? [])].find(([, { stripes }]) => stripes & (1 << stripe))?.[0];
   }
 
   hasReceivers(track: number): boolean {

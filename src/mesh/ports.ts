@@ -1,7 +1,7 @@
-import type { Kernel } from '../coding/kernel.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import type { PeerMessage } from '../protocol/peer-messages.ts';
 import type { IceServer, ServerMessage, ViewerMessage } from '../protocol/signaling-messages.ts';
+import type { Payloads } from './payloads.ts';
 
 export interface Clock {
   /** Never steps back. Its zero means nothing. */
@@ -55,8 +55,7 @@ export interface MeshPorts {
   /** From 0 up to 1, and unpredictable in a browser. */
   readonly random: () => number;
   readonly checker: Checker;
-  /** Gives a faster kernel than the scalar one, or rejects. */
-  readonly loadKernel?: () => Promise<Kernel>;
+  readonly payloads: Payloads;
   readonly openSocket: (events: SocketEvents) => Socket;
   readonly openLink: (initiator: boolean, iceServers: readonly IceServer[], events: LinkEvents) => Link;
 }

@@ -29,7 +29,7 @@ export class Store {
 
   constructor(
     private readonly checker: Checker,
-    private readonly maxBytes: number,
+    readonly maxBytes: number,
     private readonly events: StoreEvents,
   ) {}
 

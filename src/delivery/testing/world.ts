@@ -3,26 +3,22 @@
 import { createPublicKey, verify } from 'node:crypto';
 import { assembleSimdModule } from '../../../scripts/simd-module.ts';
 import { createSimdKernel } from '../../coding/simd-kernel.ts';
-import { answerInRoom } from '../../../signaling/room-messages.ts';
-import { MemoryRooms } from '../../../signaling/rooms.ts';
-import { parseViewerMessage } from '../../../signaling/viewer-messages.ts';
+import { realPayloads } from '../../mesh/payloads.ts';
 import { generateSealingKey, hashBlocks, Sealer, sha256 } from '../../../signaling/sealer.ts';
 import { fromBase64Url, toBase64Url } from '../../protocol/bytes.ts';
-import { canonicalSource } from '../../protocol/canonical-url.ts';
-import { packagedPieceId, variantOf } from '../../protocol/piece-id.ts';
+import { packagedPieceId } from '../../protocol/piece-id.ts';
 import { sealedFile } from '../../protocol/sealed-file.ts';
-import { seededRandom } from '../../simulator/seeded-random.ts';
-import { VirtualClock } from '../../simulator/virtual-clock.ts';
-import { VirtualLink } from '../../simulator/virtual-links.ts';
-import { Channel, Host } from '../../simulator/virtual-network.ts';
+import { seededRandom } from '../../simulator/ports/seeded-random.ts';
+import { VirtualClock } from '../../simulator/ports/virtual-clock.ts';
+import { VirtualLink } from '../../simulator/ports/virtual-links.ts';
+import { Channel, Host } from '../../simulator/ports/virtual-network.ts';
+import { transfer } from '../../simulator/ports/virtual-origin.ts';
+import { STREAM, VirtualServer } from '../../simulator/ports/virtual-server.ts';
 import { SwarmEngine } from '../engine.ts';
 import { OriginError } from '../origin.ts';
 
 export const BLOCK = 16 * 1024;
 export const MBIT = 1_000_000;
-const STREAM = 'test-stream';
-const RULES = { ignoreParams: [], ignorePaths: [], mirrors: {} };
-const EPOCH_MS = 1_700_000_000_000;
 const sealer = new Sealer(generateSealingKey());
 
 const simdKernel = await createSimdKernel(await assembleSimdModule());
@@ -58,19 +54,20 @@ export class World {
   /** What the origin sends at a time. */
   chunkBytes = 20_000;
   random: () => number;
-  signalingUp = true;
-  trustedMesh = false;
+  server: VirtualServer;
   notarized = 0;
-  members = new Map();
-  /** The text of signaling messages, both ways, without the handshakes that relays carry. */
-  signalingBytes = 0;
   private contents = new Map();
-  private notaryCache = new Map();
   private originHost = new Host(10_000 * MBIT, 10_000 * MBIT);
 
   constructor({ packaged = true, seed = 1, latencyMs = 10, pieceBytes = 20 * BLOCK + 100 } = {}) {
     Object.assign(this, { packaged, latencyMs, pieceBytes, random: seededRandom(seed) });
-    this.rooms = new MemoryRooms(this.random);
+    const fetch = async ({ url, range }) => {
+      const chunks = [];
+      this.notarized++;
+      await this.fetch(this.originHost, { url, range, onChunk: (chunk) => chunks.push(chunk) }, 'notary');
+      return hashBlocks(Buffer.concat(chunks));
+    };
+    this.server = new VirtualServer(this.clock, this.random, latencyMs, packaged ? undefined : { sealer, fetch });
   }
 
   get originBytes() {
@@ -107,14 +104,10 @@ export class World {
     const body = answer.subarray(start, end);
     const channel = new Channel(this.clock, this.originHost, host, () => this.latencyMs);
     channel.onSent = (bytes) => (request.bytes += bytes);
-    await new Promise((resolve, reject) => {
-      signal?.addEventListener('abort', () => (channel.close(), reject(signal.reason)));
-      for (let at = 0; at < body.length; at += this.chunkBytes) {
-        const chunk = body.subarray(at, at + this.chunkBytes);
-        channel.send(chunk.length, () => onChunk(chunk, start + at));
-      }
-      channel.send(0, resolve);
-    });
+    const chunks = [];
+    for (let at = 0; at < body.length; at += this.chunkBytes)
+      chunks.push([body.subarray(at, at + this.chunkBytes), start + at]);
+    await transfer(channel, chunks, { signal, onChunk });
   }
 
   join({
@@ -139,9 +132,9 @@ export class World {
       clock: { nowMs: () => clock.nowMs(), after: (ms, run) => clock.after(rounded(ms), run) },
       random: this.random,
       checker,
-      loadKernel: async () => simdKernel,
+      payloads: { ...realPayloads, loadKernel: async () => simdKernel },
       origin: (request) => this.fetch(host, request, viewer),
-      openSocket: (events) => this.openSocket(events),
+      openSocket: (events) => this.server.openSocket(events),
       openLink(initiator, _iceServers, events) {
         viewer.links.push(new VirtualLink(clock, conditions, host, initiator, events, outgoing));
         return viewer.links.at(-1);
@@ -174,72 +167,6 @@ export class World {
     await this.clock.run(600_000, () => settled);
     if (!settled) throw new Error('It never settled.');
     return promise;
-  }
-
-  stopSignaling() {
-    this.signalingUp = false;
-    for (const events of this.members.values()) events.close();
-    this.members.clear();
-  }
-
-  /** A socket to the server's own rooms. A viewer's id is its secret. */
-  private openSocket(events) {
-    const { rooms } = this;
-    let member;
-    let open = true;
-    const later = (run) => this.clock.after(this.latencyMs, () => open && run());
-    const counted = (message) => (
-      (this.signalingBytes += JSON.stringify({ ...message, data: undefined }).length),
-      message
-    );
-    const tell = (message) => message && later(() => events.message(counted(message)));
-    const handle = { close: () => open && events.close() };
-    const receive = async (message) => {
-      if (message.type === 'notarize') return this.notarize(message);
-      // A handshake holds the virtual link itself, which cannot go through JSON.
-      if (message.type === 'relay') return answerInRoom(rooms, member, message);
-      if (message.type !== 'join') return answerInRoom(rooms, member, parseViewerMessage(JSON.stringify(message)));
-      const id = message.secret;
-      member = { id, room: STREAM, deliver: (from, data) => tell({ type: 'relay', from, data }), displace() {} };
-      this.members.set(id, handle);
-      await rooms.join(member);
-      return {
-        type: 'welcome',
-        id,
-        stream: STREAM,
-        nowMs: EPOCH_MS + this.clock.nowMs(),
-        iceServers: [],
-        notary: this.packaged ? undefined : { keys: [sealer.publicKey], rules: RULES },
-        trustedMesh: this.trustedMesh,
-        ...(await rooms.suggest(member)),
-      };
-    };
-    later(() => (this.signalingUp ? events.open() : events.close()));
-    return {
-      send: (message) => later(() => this.signalingUp && receive(counted(message)).then(tell)),
-      close: () => {
-        open = false;
-        if (member) void rooms.leave(member);
-        if (this.members.get(member?.id) === handle) this.members.delete(member.id);
-      },
-    };
-  }
-
-  private async notarize({ ref, url, range, track, position, notBeforeMs = 0 }) {
-    const source = canonicalSource(url, range, RULES);
-    if (!(this.notaryCache.get(source)?.sealedAtMs >= notBeforeMs)) {
-      const chunks = [];
-      this.notarized++;
-      const fetched = this.fetch(this.originHost, { url, range, onChunk: (chunk) => chunks.push(chunk) }, 'notary');
-      const hashes = fetched.then(() => hashBlocks(Buffer.concat(chunks))).catch(() => undefined);
-      this.notaryCache.set(source, { sealedAtMs: Math.round(EPOCH_MS + this.clock.nowMs()), hashes });
-    }
-    const { sealedAtMs, hashes } = this.notaryCache.get(source);
-    if (!(await hashes)) return { type: 'not-notarized', ref, code: 'fetch-failed', message: 'The fetch failed.' };
-    const sourceDigest = sha256(source);
-    const piece = { track, position, variant: variantOf(sourceDigest) };
-    const seal = sealer.seal(STREAM, { piece, sourceDigest, sealedAtMs, ...(await hashes) });
-    return { type: 'notarized', ref, seal: toBase64Url(seal) };
   }
 }
 

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { OriginError } from '../../delivery/origin.ts';
 import { readLayeredMpd } from '../../format/read-mpd.ts';
 import { asLive, layeredMpd, MPD_URL } from '../../format/testing/layered-mpd.ts';
-import { VirtualClock } from '../../simulator/virtual-clock.ts';
+import { VirtualClock } from '../../simulator/ports/virtual-clock.ts';
 import { LiveChannel } from './live-channel.ts';
 import { VirtualViewer } from './testing/virtual-viewer.ts';
 

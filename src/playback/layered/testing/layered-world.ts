@@ -2,7 +2,7 @@
 import { MBIT, World } from '../../../delivery/testing/world.ts';
 import { readLayeredMpd } from '../../../format/read-mpd.ts';
 import { asLive, layeredMpd, MPD_URL } from '../../../format/testing/layered-mpd.ts';
-import { seededRandom } from '../../../simulator/seeded-random.ts';
+import { seededRandom } from '../../../simulator/ports/seeded-random.ts';
 import { VirtualViewer } from './virtual-viewer.ts';
 
 /** In kbit/s, shaped like a real encoding: most bits are in each size's lowest frame rate. */

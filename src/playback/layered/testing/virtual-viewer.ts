@@ -1,6 +1,6 @@
 import { readLayeredMpd } from '../../../format/read-mpd.ts';
 import { layeredMpd, MPD_URL } from '../../../format/testing/layered-mpd.ts';
-import { VirtualClock } from '../../../simulator/virtual-clock.ts';
+import { VirtualClock } from '../../../simulator/ports/virtual-clock.ts';
 import { DEFAULT_ADAPTATION } from '../../adaptation-options.ts';
 import { Scheduler } from '../scheduler.ts';
 

@@ -1,17 +1,38 @@
-import type { Clock } from '../mesh/ports.ts';
+import type { VirtualClock } from './virtual-clock.ts';
 
 /** IP, UDP, DTLS and SCTP headers, and a share of the acknowledgements. */
 const PACKET_OVERHEAD_BYTES = 100;
 const PACKET_BYTES = 1200;
 /** What one channel may have on its way before the receiver's downlink holds the sender back. */
 const WINDOW_MS = 100;
+/** Jitter, and waiting behind a channel's earlier messages, bunch arrivals by no more than this. */
+const BURST_MS = 1000;
+
+/** One direction of an access link. */
+class Line {
+  /** Whether what came through did so faster than the rate allows. It is reckoned apart from the booking. */
+  wasExceeded = false;
+  freeAtMs = 0;
+  private earliestEndMs = 0;
+  private longestMs = 0;
+
+  /** Takes `ms` of the line's time, from `fromMs` at the soonest, and says when that ends. */
+  book(fromMs: number, ms: number): number {
+    return (this.freeAtMs = Math.max(this.freeAtMs, fromMs) + ms);
+  }
+
+  carried(nowMs: number, ms: number): void {
+    this.longestMs = Math.max(this.longestMs, ms);
+    this.earliestEndMs = Math.max(this.earliestEndMs + ms, nowMs);
+    this.wasExceeded ||= this.earliestEndMs > nowMs + BURST_MS + this.longestMs;
+  }
+}
 
 /** A machine's access link. Its rates may be changed at any time. */
 export class Host {
-  sending = false;
-  /** Time that short messages took from the uplink out of turn, to be added to the next long one. */
-  borrowedMs = 0;
-  downlinkFreeAtMs = 0;
+  readonly uplink = new Line();
+  readonly downlink = new Line();
+  private sending = false;
   private readonly turns: (() => void)[] = [];
 
   constructor(
@@ -50,7 +71,7 @@ export class Channel {
   private closed = false;
 
   constructor(
-    private readonly clock: Clock,
+    private readonly clock: VirtualClock,
     private readonly from: Host,
     private readonly to: Host,
     private readonly latencyMs: () => number,
@@ -58,11 +79,14 @@ export class Channel {
 
   send(bytes: number, arrive: () => void): void {
     if (this.closed) return;
-    const { from } = this;
-    // A real uplink interleaves packets, so a short message does not wait for other channels' blocks.
+    const { from, to } = this;
+    // Real links interleave packets, so a short message takes its share of both, but waits for no other channel's blocks.
     if (!this.queue.length && bytes < PACKET_BYTES) {
-      if (from.sending) from.borrowedMs += wireMs(bytes, from.upBitsPerSecond);
-      return this.carry({ bytes, arrive }, this.clock.nowMs() + this.latencyMs());
+      const nowMs = this.clock.nowMs();
+      from.uplink.book(nowMs, wireMs(bytes, from.upBitsPerSecond));
+      to.downlink.book(nowMs, wireMs(bytes, to.downBitsPerSecond));
+      this.carry(nowMs + this.latencyMs(), arrive);
+      return this.onSent?.(bytes);
     }
     this.bufferedBytes += bytes;
     if (this.queue.push({ bytes, arrive }) === 1) this.takeTurn();
@@ -80,34 +104,38 @@ export class Channel {
   }
 
   private transmit(): void {
+    const { clock, from } = this;
     const parcel = this.queue[0];
-    if (!parcel) return this.from.passTurn();
-    const sendMs = wireMs(parcel.bytes, this.from.upBitsPerSecond);
-    this.clock.after(sendMs + this.from.borrowedMs, () => {
+    if (!parcel) return from.passTurn();
+    const sendMs = wireMs(parcel.bytes, from.upBitsPerSecond);
+    clock.at(from.uplink.book(clock.nowMs(), sendMs), () => {
+      from.uplink.carried(clock.nowMs(), sendMs);
       if (!this.closed) this.sent(parcel, sendMs);
-      this.from.passTurn();
+      from.passTurn();
     });
-    this.from.borrowedMs = 0;
   }
 
-  private sent(parcel: Parcel, sendMs: number): void {
+  private sent({ bytes, arrive }: Parcel, sendMs: number): void {
     const { clock, to } = this;
     const nowMs = clock.nowMs();
-    to.downlinkFreeAtMs = Math.max(to.downlinkFreeAtMs, nowMs - sendMs) + wireMs(parcel.bytes, to.downBitsPerSecond);
-    this.carry(parcel, Math.max(to.downlinkFreeAtMs, nowMs) + this.latencyMs());
+    const receiveMs = wireMs(bytes, to.downBitsPerSecond);
+    const receivedAtMs = to.downlink.book(nowMs - sendMs, receiveMs);
+    this.carry(Math.max(receivedAtMs, nowMs) + this.latencyMs(), () => {
+      to.downlink.carried(clock.nowMs(), receiveMs);
+      arrive();
+    });
     const release = (): void => {
       this.queue.shift();
-      this.bufferedBytes -= parcel.bytes;
+      this.bufferedBytes -= bytes;
       if (this.queue.length) this.takeTurn();
-      if (!this.closed) this.onSent?.(parcel.bytes);
+      if (!this.closed) this.onSent?.(bytes);
     };
-    const heldMs = to.downlinkFreeAtMs - nowMs - WINDOW_MS;
-    if (heldMs > 0) clock.after(heldMs, release);
+    if (receivedAtMs - WINDOW_MS > nowMs) clock.at(receivedAtMs - WINDOW_MS, release);
     else release();
   }
 
-  private carry({ arrive }: Parcel, atMs: number): void {
+  private carry(atMs: number, arrive: () => void): void {
     this.lastArrivalMs = Math.max(this.lastArrivalMs + 1e-6, atMs);
-    this.clock.after(this.lastArrivalMs - this.clock.nowMs(), () => this.closed || arrive());
+    this.clock.at(this.lastArrivalMs, () => this.closed || arrive());
   }
 }

@@ -1,4 +1,4 @@
-import type { Clock } from '../mesh/ports.ts';
+import type { Clock } from '../../mesh/ports.ts';
 
 interface Timer {
   readonly atMs: number;
@@ -27,14 +27,20 @@ export class VirtualClock implements Clock {
   }
 
   after(ms: number, run: () => void): () => void {
+    const timer = this.at(this.timeMs + Math.max(ms, 0), run);
+    return () => (timer.run = undefined);
+  }
+
+  /** `atMs` must not be past. */
+  at(atMs: number, run: () => void): Timer {
     const { timers } = this;
-    const timer: Timer = { atMs: this.timeMs + Math.max(ms, 0), order: this.nextOrder++, run };
+    const timer: Timer = { atMs, order: this.nextOrder++, run };
     let index = timers.length;
     for (let parent; index > 0 && isBefore(timer, timers[(parent = (index - 1) >> 1)]!); index = parent) {
       timers[index] = timers[parent]!;
     }
     timers[index] = timer;
-    return () => (timer.run = undefined);
+    return timer;
   }
 
   sleep(ms: number): Promise<void> {

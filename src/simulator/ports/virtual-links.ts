@@ -1,6 +1,7 @@
-import { type Clock, type Link, LINK_LOW_WATER_BYTES, type LinkEvents } from '../mesh/ports.ts';
-import { encodePeerMessage } from '../protocol/peer-codec.ts';
-import type { PeerMessage } from '../protocol/peer-messages.ts';
+import { type Link, LINK_LOW_WATER_BYTES, type LinkEvents } from '../../mesh/ports.ts';
+import { encodePeerMessage } from '../../protocol/peer-codec.ts';
+import type { PeerMessage } from '../../protocol/peer-messages.ts';
+import type { VirtualClock } from './virtual-clock.ts';
 import { Channel, type Host } from './virtual-network.ts';
 
 const NO_DATA = new Uint8Array();
@@ -22,12 +23,12 @@ function wireBytes(message: PeerMessage): number {
 
 /** One end of a link. In place of SDP, the offer and the answer carry the ends themselves. */
 export class VirtualLink implements Link {
-  private other: VirtualLink | undefined;
+  other: VirtualLink | undefined;
   private channel: Channel | undefined;
   private closed = false;
 
   constructor(
-    private readonly clock: Clock,
+    private readonly clock: VirtualClock,
     private readonly conditions: LinkConditions,
     private readonly host: Host,
     private readonly initiator: boolean,
@@ -41,7 +42,9 @@ export class VirtualLink implements Link {
     if (!(data instanceof VirtualLink) || this.other) return;
     this.other = data;
     if (!this.initiator) return this.events.signal(this);
-    this.clock.after(this.conditions.connectMs(this.host, data.host), () => {
+    const connectMs = this.conditions.connectMs(this.host, data.host);
+    if (connectMs === Infinity) return;
+    this.clock.after(connectMs, () => {
       if (this.closed || data.closed) return;
       this.connect();
       data.connect();
@@ -62,10 +65,15 @@ export class VirtualLink implements Link {
   }
 
   close(): void {
+    this.closeUnnoticed(this.other && this.channel ? this.conditions.latencyMs(this.host, this.other.host) : 0);
+  }
+
+  /** The other end takes this long to find out. */
+  closeUnnoticed(ms: number): void {
     const { other, channel } = this;
     this.vanish();
     if (!other || !channel) return;
-    this.clock.after(this.conditions.latencyMs(this.host, other.host), () => {
+    this.clock.after(ms, () => {
       if (other.closed) return;
       other.vanish();
       other.events.close();

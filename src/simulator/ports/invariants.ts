@@ -1,0 +1,39 @@
+import type { Mesh } from '../../mesh/mesh.ts';
+import type { Link } from '../../mesh/ports.ts';
+import { MAX_STORED_PIECES } from '../../mesh/store.ts';
+import type { VirtualLink } from './virtual-links.ts';
+
+export function isStoreBounded({ store }: Mesh): boolean {
+  const pieces = [...store.all()];
+  const heldBytes = pieces.flatMap(({ blocks }) => blocks).reduce((sum, block) => sum + block.length, 0);
+  return pieces.length <= MAX_STORED_PIECES && heldBytes <= store.maxBytes;
+}
+
+/** Whether some stripe is pushed round in a circle. A flow counts while both of its ends hold to it. */
+export function hasFlowLoop(meshes: readonly Mesh[]): boolean {
+  const owners = new Map<Link | undefined, Mesh>();
+  for (const mesh of meshes) for (const { link } of mesh.neighbourhood.neighbours) owners.set(link, mesh);
+  const graphs = new Map<string, Map<Mesh, Mesh[]>>();
+  for (const sender of meshes) {
+    for (const { track, stripe, neighbour } of sender.flows.pushes()) {
+      const { other } = neighbour.link as VirtualLink;
+      const receiver = owners.get(other);
+      if (!receiver || receiver.flows.senderOf(track, stripe)?.link !== other) continue;
+      const graph = graphs.get(`${track}/${stripe}`) ?? new Map<Mesh, Mesh[]>();
+      graphs.set(`${track}/${stripe}`, graph.set(sender, [...(graph.get(sender) ?? []), receiver]));
+    }
+  }
+  return [...graphs.values()].some(hasCycle);
+}
+
+function hasCycle<Node>(edges: ReadonlyMap<Node, readonly Node[]>): boolean {
+  const states = new Map<Node, 'open' | 'done'>();
+  const visit = (node: Node): boolean => {
+    if (states.has(node)) return states.get(node) === 'open';
+    states.set(node, 'open');
+    const found = (edges.get(node) ?? []).some(visit);
+    states.set(node, 'done');
+    return found;
+  };
+  return [...edges.keys()].some(visit);
+}
