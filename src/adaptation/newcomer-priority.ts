@@ -1,7 +1,7 @@
 /** t_req: the longest that a queued chunk should wait. */
 const REQUEST_PERIOD_MS = 800;
 /** S: the consecutive video with which a switch is complete. */
-const SETTLED_MS = 8000;
+export const SETTLED_MS = 8000;
 
 /** Q: how many chunks may wait at a sender before it turns even a newcomer's request away. */
 export function priorityQueueLength(

@@ -4,11 +4,13 @@ import metadata from '../../package.json' with { type: 'json' };
 import { addLiveCommand } from './live.ts';
 import { addPackCommand } from './pack.ts';
 import { addServeCommand } from './serve.ts';
+import { addSimulateCommand } from './simulate.ts';
 
 const program = new Command('layercast').description(metadata.description).version(metadata.version);
 addServeCommand(program);
 addPackCommand(program);
 addLiveCommand(program);
+addSimulateCommand(program);
 
 try {
   await program.parseAsync();

@@ -29,8 +29,8 @@ export interface LoadedSegment {
   readonly data: ArrayBuffer;
   /** The rate to make the player believe, or 0 if none is known. Absent when it has timed the transfer itself. */
   readonly bitsPerSecond?: number;
-  /** Absent if none came from neighbours. */
-  readonly peerBytes?: number;
+  /** The share that came from neighbours. Absent if none did. */
+  readonly peerShare?: number;
 }
 
 /**
@@ -52,7 +52,8 @@ export async function getThroughPlayer(
   };
   try {
     const { bytes, peerBytes, bitsPerSecond } = await engine.get({ ...request, origin });
-    return whole && !peerBytes ? { data: bytes.buffer } : { data: bytes.buffer, bitsPerSecond, peerBytes };
+    const peerShare = peerBytes / Math.max(1, bytes.length);
+    return whole && !peerBytes ? { data: bytes.buffer } : { data: bytes.buffer, bitsPerSecond, peerShare };
   } catch (error) {
     request.signal?.throwIfAborted();
     if (error instanceof TransferFailure) throw error;

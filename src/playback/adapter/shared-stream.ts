@@ -2,6 +2,7 @@ import { browserClock } from '../../browser/clock.ts';
 import type { Engine } from '../../delivery/engine-api.ts';
 import { type LadderPlayer, OverlaySteering } from '../../delivery/overlay-steering.ts';
 import type { PieceRequest } from '../../delivery/piece-request.ts';
+import type { Clock } from '../../mesh/ports.ts';
 import type { ByteRange } from '../../protocol/canonical-url.ts';
 import { packagedPiecePath, parsePackagedPiecePath } from '../../protocol/sealed-file.ts';
 import type { AdapterHost } from './attachment.ts';
@@ -47,8 +48,9 @@ export class SharedStream {
     private readonly playhead: () => Playhead | undefined,
     ladder: LadderPlayer,
     host: Pick<AdapterHost, 'adaptation'>,
+    clock: Clock = browserClock,
   ) {
-    this.steering = new OverlaySteering(engine, browserClock, ladder, () => overlayPolicy(host.adaptation()));
+    this.steering = new OverlaySteering(engine, clock, ladder, () => overlayPolicy(host.adaptation()));
   }
 
   /** Gives nothing for a segment that cannot be shared. */
@@ -71,7 +73,7 @@ export class SharedStream {
       const behindLiveMs = live ? 1000 * Math.max(0, live.behindSeconds) : Infinity;
       if (rendition) this.steering.asked({ rendition, durationMs, timeLeftMs: timeLeftMs(), behindLiveMs });
       const loaded = await getThroughPlayer(this.engine, { ...request, ...load }, transfers);
-      const peerShare = (loaded.peerBytes ?? 0) / Math.max(1, loaded.data.byteLength);
+      const { peerShare = 0 } = loaded;
       if (rendition) this.steering.arrived({ onTime: follows ? timeLeftMs() > 0 : undefined, peerShare });
       return loaded;
     };

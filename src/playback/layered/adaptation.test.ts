@@ -11,7 +11,7 @@ async function afterSlowStart(adaptation = {}) {
   const viewer = new VirtualViewer({ adaptation });
   viewer.bitsPerSecond = 400e3;
   await viewer.run(25);
-  expect(viewer.video.layerAt(viewer.seconds + 12)).toMatch(/s0t2|s1t0/);
+  expect(viewer.layerAt(viewer.seconds + 12)).toMatch(/s0t2|s1t0/);
   viewer.bitsPerSecond = 50e6;
   return viewer;
 }
@@ -31,9 +31,9 @@ test('upgrades buffered video when the link allows, fetching only the missing la
 test('upgrades while paused too', async () => {
   const viewer = await afterSlowStart();
   await viewer.run(2);
-  viewer.paused = true;
+  viewer.element.setPaused(true);
   await viewer.run(2);
-  expect(viewer.video.layerAt(viewer.seconds + 10)).toBe('s2t2');
+  expect(viewer.layerAt(viewer.seconds + 10)).toBe('s2t2');
 });
 
 test('best-rated takes a step at most every 3 s, where the baseline jumps', async () => {

@@ -44,7 +44,7 @@ test.each([
   const { viewer, distance } = await join({ liveDelaySeconds });
   await viewer.run(60);
   expect([distance(), viewer.scheduler.liveHold.distanceSeconds]).toEqual([near(held), near(held)]);
-  expect([viewer.stalls, viewer.rate, viewer.shown.at(-1)]).toEqual([0, 1, 's2t2']);
+  expect([viewer.stalls, viewer.element.rate(), viewer.shown.at(-1)]).toEqual([0, 1, 's2t2']);
 });
 
 test('asks for each piece as it comes out, once, with its greatest age', async () => {
@@ -70,9 +70,9 @@ test('waits for a new stream to be as long as the delay', async () => {
 test.each([1, 5, 300])('is back at the delay after a pause of %d s', async (pauseSeconds) => {
   const { viewer, distance } = await join();
   await viewer.run(10);
-  viewer.paused = true;
+  viewer.element.setPaused(true);
   await viewer.run(pauseSeconds);
-  viewer.paused = false;
+  viewer.element.setPaused(false);
   await viewer.run(16);
   expect([distance(), viewer.stalls, viewer.errors]).toEqual([near(5.3), 0, []]);
 });
@@ -120,11 +120,11 @@ test("keeps the viewer's own speed until it has caught up with live", async () =
   const { viewer, edge, distance } = await join();
   await viewer.run(10);
   viewer.seek(edge() - 24);
-  viewer.rate = 2;
+  viewer.element.setRate(2);
   await viewer.run(10);
-  expect(viewer.rate).toBe(2);
+  expect(viewer.element.rate()).toBe(2);
   await viewer.run(20);
-  expect([viewer.rate, distance(), viewer.stalls]).toEqual([1, near(5.3), 0]);
+  expect([viewer.element.rate(), distance(), viewer.stalls]).toEqual([1, near(5.3), 0]);
 });
 
 test.each([

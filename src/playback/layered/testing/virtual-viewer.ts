@@ -1,5 +1,6 @@
 import { readLayeredMpd } from '../../../format/read-mpd.ts';
 import { layeredMpd, MPD_URL } from '../../../format/testing/layered-mpd.ts';
+import { VirtualVideo } from '../../../simulator/players/virtual-video.ts';
 import { VirtualClock } from '../../../simulator/ports/virtual-clock.ts';
 import { DEFAULT_ADAPTATION } from '../../adaptation-options.ts';
 import { Scheduler } from '../scheduler.ts';
@@ -7,36 +8,8 @@ import { Scheduler } from '../scheduler.ts';
 const TICK_MS = 50;
 const LATENCY_MS = 20;
 
-class VirtualSink {
-  held = new Map();
-  layers = new Map();
-  capacity = Infinity;
-
-  async append(segment, track) {
-    if (this.held.size >= this.capacity) return false;
-    this.held.set(segment.position, segment);
-    this.layers.set(segment.position, track.name);
-    return true;
-  }
-
-  async remove(start, end) {
-    for (const [position, segment] of this.held) {
-      if (segment.startSeconds < end && segment.endSeconds > start) this.held.delete(position);
-    }
-  }
-
-  holds = ({ position }) => this.held.has(position);
-  layerAt = (seconds) => this.layers.get(Math.floor(seconds / 2) + 1);
-  covers = (seconds) => this.held.has(Math.floor(seconds / 2) + 1);
-}
-
-/** The real scheduler between a link that carries one piece at a time and a playhead that moves while it has media. */
+/** The real scheduler between a link that carries one piece at a time and the simulator's video element. */
 export class VirtualViewer {
-  video = new VirtualSink();
-  audio = new VirtualSink();
-  seconds = 0;
-  rate = 1;
-  paused = false;
   stalls = 0;
   complete = false;
   requests = [];
@@ -55,7 +28,7 @@ export class VirtualViewer {
     savesData: () => false,
   };
   #traffic = { originBytes: 0, peerBytes: 0, originBusyMs: 0 };
-  #rolling = false;
+  #seekSpan;
   #linkFreeAtMs = 0;
   #ticks = 0;
 
@@ -66,6 +39,11 @@ export class VirtualViewer {
     ...options
   } = {}) {
     this.clock = clock;
+    this.element = new VirtualVideo(clock, manifest);
+    this.element.onChange = () => this.#changed();
+    const seek = this.element.seek.bind(this.element);
+    this.element.seek = (seconds) => (seek(seconds), (this.#seekSpan = this.element.spans.at(-1)));
+    this.video = this.element.videoSink;
     this.adaptation = { ...DEFAULT_ADAPTATION, ...adaptation };
     this.scheduler = new Scheduler({
       manifest,
@@ -81,15 +59,9 @@ export class VirtualViewer {
         rates: () => this.#traffic,
         stats: () => ({ ...this.#traffic, sharing: true }),
       },
-      playhead: {
-        seconds: () => this.seconds,
-        rate: () => this.rate,
-        isPaused: () => this.paused,
-        seek: (seconds) => ([this.seconds, this.#rolling] = [seconds, false]),
-        setRate: (rate) => (this.rate = rate),
-      },
+      playhead: this.element,
       videoSink: this.video,
-      audioSink: this.audio,
+      audioSink: this.element.audioSink,
       onLayer: ({ name }) => this.shown.push(name),
       onSeekable: (...range) => (this.seekable = range),
       onComplete: () => (this.complete = true),
@@ -97,11 +69,17 @@ export class VirtualViewer {
       ...options,
     });
     clock.after(0, () => this.scheduler.update());
-    clock.after(TICK_MS, () => this.#tick(manifest.durationSeconds));
+    clock.after(TICK_MS, () => this.#tick());
   }
 
   run = (seconds) => this.clock.run(seconds * 1000);
   asked = (track, position) => this.requests.filter((asked) => asked.track === track && asked.position === position);
+
+  layerAt = (seconds) => this.video.held.get(this.element.positionAt(seconds))?.track.name;
+
+  get seconds() {
+    return this.element.seconds();
+  }
 
   adapt(changes) {
     Object.assign(this.adaptation, changes);
@@ -109,25 +87,32 @@ export class VirtualViewer {
   }
 
   seek(seconds) {
-    [this.seconds, this.#rolling, this.complete] = [seconds, false, false];
+    this.complete = false;
+    this.element.seek(seconds);
     this.scheduler.liveHold?.onSeek();
     this.scheduler.update();
   }
 
-  #tick(durationSeconds) {
-    this.clock.after(TICK_MS, () => this.#tick(durationSeconds));
-    if (this.paused) return;
-    const next = Math.min(this.seconds + (this.rate * TICK_MS) / 1000, durationSeconds);
-    const wasRolling = this.#rolling;
-    this.#rolling = this.video.covers(next) && this.audio.covers(next);
-    const isMoving = this.#rolling && next > this.seconds;
-    if (this.#rolling) this.seconds = next;
-    else if (wasRolling && !this.complete) this.stalls++;
-    const atMs = this.clock.nowMs();
+  /** Waiting after a seek or a pause, or at the stream's end, is no stall. */
+  #changed() {
+    const [before, now] = this.element.spans.slice(-2);
+    if (now.state === 'playing') return;
+    if (now.state === 'stalled' && before.state === 'playing' && now !== this.#seekSpan && !this.complete)
+      this.stalls++;
+    this.scheduler.update();
+  }
+
+  #tick() {
+    const { clock, element, seconds } = this;
+    clock.after(TICK_MS, () => this.#tick());
+    if (element.state !== 'playing') return;
     // As often as a browser's `timeupdate`.
-    if (this.#rolling ? this.#ticks++ % 5 === 0 : wasRolling) this.scheduler.update();
-    if (isMoving)
-      this.played.push({ atSeconds: atMs / 1000, position: Math.floor(next / 2) + 1, name: this.video.layerAt(next) });
+    if (this.#ticks++ % 5 === 0) this.scheduler.update();
+    this.played.push({
+      atSeconds: clock.nowMs() / 1000,
+      position: element.positionAt(seconds),
+      name: this.layerAt(seconds),
+    });
   }
 
   #get(request) {

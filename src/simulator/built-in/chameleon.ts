@@ -1,0 +1,36 @@
+import type { ScenarioFile } from '../scenario/schema.ts';
+import { WIRE_FACTOR } from './audiences.ts';
+
+const LEVELS_KBPS = [620, 825, 945, 1065];
+const MEAN_KBPS = LEVELS_KBPS.reduce((sum, kbps) => sum + kbps) / LEVELS_KBPS.length;
+const SERVED_SHARE = 0.09;
+/** Weibull(2000, 2), the heaviest of the paper's three. */
+const CHURN = { meanSeconds: 1772, shape: 2 };
+
+const onWire = (kbps: number): number => Math.round(WIRE_FACTOR * kbps);
+
+/** Nguyen, Li and Eliassen, "Chameleon". */
+export const CHAMELEON: ScenarioFile = {
+  version: 1,
+  description: 'Four quality layers, on links a tenth faster than the layer of their class, with and without coding.',
+  label: 'coded',
+  viewers: 350,
+  seconds: 300,
+  warmUpSeconds: 100,
+  stream: { layersKbps: LEVELS_KBPS.map((kbps) => [kbps]), delaySeconds: 20 },
+  player: { policy: 'buffer-thresholds', goal: 'savings', coding: 'on' },
+  network: { trustedMesh: true },
+  origin: { kbpsPerViewer: onWire(SERVED_SHARE * MEAN_KBPS) },
+  classes: LEVELS_KBPS.map((kbps, level) => ({
+    name: `class ${level + 1}`,
+    upKbps: [onWire(1.06 * kbps), onWire(1.1 * kbps)],
+    downKbps: [onWire(1.08 * kbps), onWire(1.12 * kbps)],
+    best: `s${level}t0`,
+  })),
+  arrivals: [{ overSeconds: 60 }],
+  variants: {
+    uncoded: { player: { coding: 'off' } },
+    'coded-churn': { stay: CHURN },
+    'uncoded-churn': { stay: CHURN, player: { coding: 'off' } },
+  },
+};

@@ -1,0 +1,78 @@
+import { type FigureName, FIGURES, type Figures } from '../figures/figures.ts';
+import { margin, mean } from '../figures/statistics.ts';
+import type { Result, VariantResult } from '../simulate.ts';
+
+const CLASS_FIGURES: readonly FigureName[] = ['playbackPercentage', 'stallsPerMinute', 'playedKbps'];
+const QUALITY_FIGURES: readonly FigureName[] = ['timeShare', 'deliveryRatio', 'switchDelaySeconds'];
+const TEXT_COLUMNS = 120;
+
+/** A head and then rows. Each has a title, and a cell for each variant. */
+export type Table = readonly (readonly string[])[];
+
+function cell(name: FigureName, seeds: readonly (Figures | undefined)[]): string {
+  const { digits, scale = 1, unit = '' }: { digits: number; scale?: number; unit?: string } = FIGURES[name];
+  const values = seeds.map((figures) => scale * (figures?.[name] ?? NaN)).filter(Number.isFinite);
+  if (values.length === 0) return '';
+  const interval = values.length > 1 ? ` ± ${margin(values).toFixed(digits)}` : '';
+  return mean(values).toFixed(digits) + interval + unit;
+}
+
+/** The figures, and then those of each class and quality where there are several. */
+export function tablesOf({ variants }: Result): Table[] {
+  const row = (title: string, cellOf: (variant: VariantResult) => string): string[] => [title, ...variants.map(cellOf)];
+  const table = (title: string, rows: string[][]): Table => [
+    row(title, ({ label }) => label),
+    ...rows.filter((cells) => cells.slice(1).some(Boolean)),
+  ];
+  const groups = (key: 'byClass' | 'byQuality', figures: readonly FigureName[]): string[][] => {
+    const names = [...new Set(variants.flatMap(({ outcomes }) => [...outcomes[0]![key].keys()]))];
+    const line = (figure: FigureName, name: string): string[] =>
+      row(`${FIGURES[figure].title}: ${name}`, ({ outcomes }) =>
+        cell(
+          figure,
+          outcomes.map((each) => each[key].get(name)),
+        ),
+      );
+    return names.length > 1 ? figures.flatMap((figure) => names.map((name) => line(figure, name))) : [];
+  };
+  const hasRenditions = variants.some(({ setup }) => setup.stream.renditionsKbps);
+  return [
+    table('Figure', [
+      row('Viewers', ({ setup }) => String(setup.viewers)),
+      row('Simulated', ({ setup }) => `${setup.seconds} s`),
+      ...(Object.keys(FIGURES) as FigureName[]).map((name) =>
+        row(FIGURES[name].title, ({ outcomes }) =>
+          cell(
+            name,
+            outcomes.map(({ figures }) => figures),
+          ),
+        ),
+      ),
+    ]),
+    table('By class', groups('byClass', CLASS_FIGURES)),
+    table('By quality', groups('byQuality', hasRenditions ? QUALITY_FIGURES : ['timeShare'])),
+  ].filter((rows) => rows.length > 1);
+}
+
+export function seedsNote({ seeds }: Result): string {
+  return seeds.length > 1 ? `Means of seeds ${seeds.join(', ')}, with 95% intervals.` : `Seed ${seeds[0]}.`;
+}
+
+/** Variants that do not fit side by side go on below. */
+export function tableText(table: Table): string {
+  const rows = table.map((cells) => cells.map((text) => text.replace(/\p{Cc}/gu, ' ')));
+  const widths = rows[0]!.map((_, column) => Math.max(...rows.map((cells) => cells[column]!.length)));
+  const blocks: number[][] = [];
+  let used = Infinity;
+  for (let column = 1; column < widths.length; column++) {
+    if (used + 3 + widths[column]! > TEXT_COLUMNS) {
+      blocks.push([]);
+      used = widths[0]!;
+    }
+    blocks.at(-1)!.push(column);
+    used += 3 + widths[column]!;
+  }
+  const line = (cells: string[], columns: number[]): string =>
+    [cells[0]!.padEnd(widths[0]!), ...columns.map((at) => cells[at]!.padStart(widths[at]!))].join('   ').trimEnd();
+  return blocks.map((columns) => rows.map((cells) => line(cells, columns)).join('\n')).join('\n\n');
+}
