@@ -2,8 +2,10 @@ import type { ScenarioFile } from '../scenario/schema.ts';
 
 type Classes = ScenarioFile['classes'];
 
-/** The virtual network adds this much for packet headers, which some papers' simulators leave out. */
-export const WIRE_FACTOR = 13 / 12;
+/** The link that carries this much payload. Some papers leave out packet headers, which the virtual network counts. */
+export function onWire(kbps: number): number {
+  return Math.round((kbps * 13) / 12);
+}
 
 function overlayClasses(upKbps: readonly number[], slowestDownKbps: number): Classes {
   const downKbps = [slowestDownKbps, 8192, 10_000, 50_000];

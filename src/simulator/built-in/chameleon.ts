@@ -1,13 +1,11 @@
 import type { ScenarioFile } from '../scenario/schema.ts';
-import { WIRE_FACTOR } from './audiences.ts';
+import { onWire } from './audiences.ts';
 
 const LEVELS_KBPS = [620, 825, 945, 1065];
 const MEAN_KBPS = LEVELS_KBPS.reduce((sum, kbps) => sum + kbps) / LEVELS_KBPS.length;
 const SERVED_SHARE = 0.09;
 /** Weibull(2000, 2), the heaviest of the paper's three. */
 const CHURN = { meanSeconds: 1772, shape: 2 };
-
-const onWire = (kbps: number): number => Math.round(WIRE_FACTOR * kbps);
 
 /** Nguyen, Li and Eliassen, "Chameleon". */
 export const CHAMELEON: ScenarioFile = {
