@@ -19,7 +19,7 @@ test('lets viewers of its own stream share between localhost and 127.0.0.1', asy
   const site = await startSignaling({}, serveByHost);
   const byName = await site.join({ url: `http://localhost:${site.port}/live.m3u8` });
   const byAddress = await site.join();
-  expect(byAddress.welcome.peers).toEqual([byName.id]);
+  expect(byAddress.welcome.peers).toEqual([{ id: byName.id }]);
   const seal = sealOf(await byName.notarize(`http://localhost:${site.port}/7.ts`));
   expect(sealOf(await byAddress.notarize(`${site.url}/7.ts`))).toEqual(seal);
   expect(site.requests).toHaveLength(1);

@@ -56,7 +56,7 @@ test('fetches once across mirrors, ignored parameters and tokens in the path', a
   const { join } = await startRoom(servePiece, rules);
   const a = await join({ url: `${main.url}/t/a1/live.m3u8?who=a` });
   const b = await join({ url: `${mirror.url}/t/b2/live.m3u8?who=b` });
-  expect(b.welcome).toMatchObject({ peers: [a.id], notary: { rules } });
+  expect(b.welcome).toMatchObject({ peers: [{ id: a.id }], notary: { rules } });
   const answer = await b.notarize(`${mirror.url}/t/b2/7.ts?who=b`);
   expect(sealOf(await a.notarize(`${main.url}/t/a1/7.ts?who=a`))).toEqual(sealOf(answer));
   expect([...main.requests, ...mirror.requests].map(({ url }) => url)).toEqual(['/t/b2/7.ts?who=b']);

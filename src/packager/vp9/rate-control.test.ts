@@ -21,8 +21,10 @@ function encode(difficulties) {
 }
 
 it.each([0.4, 1, 6])('settles on the rate at difficulty %f', (difficulty) => {
-  const settled = encode(Array(8).fill(difficulty)).slice(3);
-  for (const { share } of settled) expect(Math.abs(share - 1)).toBeLessThan(0.05);
+  const shares = encode(Array(10).fill(difficulty)).map(({ share }) => share);
+  // The first key picture is a guess. The segments after it make up for that, each for about half of what is left.
+  for (const share of shares.slice(4)) expect(Math.abs(share - 1)).toBeLessThan(0.05);
+  expect(shares.reduce((sum, share) => sum + share) / shares.length).toBeCloseTo(1, 2);
 });
 
 it('is finest on the key picture and coarsest on the top temporal layer', () => {
