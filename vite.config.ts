@@ -1,5 +1,6 @@
 import react from '@vitejs/plugin-react';
 import { defineConfig } from 'vite';
+import { leanSimplePeer } from './scripts/lean-simple-peer.ts';
 import { simdModule } from './scripts/simd-module.ts';
 
 const license = { fileName: 'third-party-licenses.md' };
@@ -8,7 +9,7 @@ export default defineConfig({
   // Relative, so that embed.js finds its chunks from another site's page.
   base: './',
   logLevel: 'warn',
-  plugins: [react(), simdModule()],
+  plugins: [react(), simdModule(), leanSimplePeer()],
   builder: {},
   environments: {
     client: {

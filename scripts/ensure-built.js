@@ -8,6 +8,8 @@ const INPUTS = [
   'public',
   'index.html',
   'vite.config.ts',
+  'scripts/lean-simple-peer.ts',
+  'scripts/simd-module.ts',
   'tsconfig.json',
   'tsconfig.types.json',
   'package.json',

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { createServer, type RequestListener } from 'node:http';
 import { join } from 'node:path';
 import type { Rolldown } from 'vite';
+import { leanSimplePeer } from '../../scripts/lean-simple-peer.ts';
 import { ROOT } from '../../scripts/project.js';
 import { simdModule } from '../../scripts/simd-module.ts';
 import { listen, type Listening } from './listen.ts';
@@ -50,7 +51,7 @@ async function bundle(entry: string): Promise<string> {
   const { build } = await import('vite');
   const built = await build({
     configFile: false,
-    plugins: [simdModule()],
+    plugins: [simdModule(), leanSimplePeer()],
     logLevel: 'error',
     define: { 'process.env.NODE_ENV': '"development"' },
     build: {

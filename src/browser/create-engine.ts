@@ -3,6 +3,7 @@ import { type Ports, SwarmEngine } from '../delivery/engine.ts';
 import { realPayloads } from '../mesh/payloads.ts';
 import { browserClock } from './clock.ts';
 import { fetchOrigin } from './fetch-origin.ts';
+import { firstPicture } from './first-picture.ts';
 import { PeerLink } from './peer-link.ts';
 import { createWebCryptoChecker } from './web-crypto-checker.ts';
 import { openWebSocket } from './web-socket.ts';
@@ -10,6 +11,8 @@ import { openWebSocket } from './web-socket.ts';
 export interface BrowserEngineOptions extends EngineOptions {
   /** The signaling server's address. Without one, everything comes over HTTP. */
   readonly signaling?: string;
+  /** The element that will show the stream. Starting WebRTC is costly, so links wait for its first picture. */
+  readonly media?: () => HTMLMediaElement | undefined;
 }
 
 function obstacle(): string | undefined {
@@ -19,7 +22,8 @@ function obstacle(): string | undefined {
 }
 
 /** The engine on the browser's own ports. */
-export function createEngine({ signaling, ...options }: BrowserEngineOptions): Engine {
+export function createEngine({ signaling, media, ...options }: BrowserEngineOptions): Engine {
+  let linksDue: Promise<void> | undefined;
   const ports: Ports = {
     clock: browserClock,
     random: () => (crypto.getRandomValues(new Uint32Array(1))[0] ?? 0) / 2 ** 32,
@@ -27,7 +31,8 @@ export function createEngine({ signaling, ...options }: BrowserEngineOptions): E
     payloads: { ...realPayloads, loadKernel: async () => (await import('./load-simd-kernel.ts')).loadSimdKernel() },
     origin: fetchOrigin,
     openSocket: (events) => openWebSocket(signaling ?? '', events),
-    openLink: (initiator, iceServers, events) => new PeerLink(initiator, iceServers, events),
+    openLink: (initiator, iceServers, events) =>
+      new PeerLink((linksDue ??= firstPicture(media?.())), initiator, iceServers, events),
   };
   const message = signaling ? obstacle() : undefined;
   if (message) queueMicrotask(() => options.onNotice({ code: 'no-webrtc', message }));

@@ -21,12 +21,15 @@ export class PeerLink implements Link {
   private readonly earlySignals: unknown[] = [];
   private closed = false;
 
+  /** Nothing is done before `due`. */
   constructor(
+    due: Promise<void>,
     initiator: boolean,
     iceServers: readonly IceServer[],
     private readonly events: LinkEvents,
   ) {
-    import('simple-peer/simplepeer.min.js')
+    due
+      .then(() => import('simple-peer'))
       .then(({ default: Peer }) => {
         // Giving `iceServers`, even none, replaces simple-peer's public STUN servers.
         if (!this.closed) this.adopt(new Peer({ initiator, config: { iceServers: [...iceServers] } }));

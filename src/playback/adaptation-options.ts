@@ -33,7 +33,7 @@ export interface AdaptationOptions {
   readonly policy?: (typeof ADAPTATION_CHOICES.policy)[number];
   /** Layered streams: what the viewer values most. `auto` unless given. */
   readonly profile?: 'auto' | ProfileName;
-  /** Whether the origin fills in whatever peers cannot (`quality`, the default), or only the base. */
+  /** Whether the origin fills in whatever peers cannot (`quality`, the default), or only the base or a low rendition. */
   readonly goal?: (typeof ADAPTATION_CHOICES.goal)[number];
   /** Which neighbours are asked for a piece. `soonest` unless given. */
   readonly senders?: SenderRule;

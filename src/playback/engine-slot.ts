@@ -1,6 +1,6 @@
 import type { SenderRule } from '../adaptation/sender-selection.ts';
-import { createEngine } from '../browser/create-engine.ts';
-import type { Engine, EngineOptions, SharingNotice, SharingStats } from '../delivery/engine-api.ts';
+import { type BrowserEngineOptions, createEngine } from '../browser/create-engine.ts';
+import type { Engine, SharingNotice, SharingStats } from '../delivery/engine-api.ts';
 import { CODING_MODES, type CodingMode } from '../mesh/coder.ts';
 import { checkOneOf, checkType } from './check-option.ts';
 
@@ -18,7 +18,7 @@ export interface SharingOptions {
   readonly coding?: CodingMode;
 }
 
-export type StreamIdentity = Pick<EngineOptions, 'manifestUrl' | 'sealing'>;
+export type OpenedStream = Pick<BrowserEngineOptions, 'manifestUrl' | 'sealing' | 'media'>;
 
 const NO_TOTALS = {
   peerBytes: 0,
@@ -54,7 +54,7 @@ export class EngineSlot {
   }
 
   /** Replaces any engine opened before. */
-  open(stream: StreamIdentity): Engine {
+  open(stream: OpenedStream): Engine {
     const { signaling, streamName, coding } = this.options;
     const name = typeof streamName === 'function' ? streamName(stream.manifestUrl) : streamName;
     this.close();

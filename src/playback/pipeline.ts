@@ -1,6 +1,6 @@
 import type { Engine } from '../delivery/engine-api.ts';
 import type { Adaptation } from './adaptation-options.ts';
-import type { StreamIdentity } from './engine-slot.ts';
+import type { OpenedStream } from './engine-slot.ts';
 import type { PipelineName, Quality } from './player-api.ts';
 import type { PlayerError } from './player-error.ts';
 
@@ -20,7 +20,7 @@ export interface PipelineHost {
   /** As it is now. A `quality` that the stream lacks, or a `policy` for another kind of stream, counts as `auto`. */
   adaptation(): Adaptation;
   /** Replaces any engine opened before. The player reports its figures, and destroys it. */
-  openEngine(stream: StreamIdentity): Engine;
+  openEngine(stream: OpenedStream): Engine;
   onQuality(quality: Quality): void;
   /** The pipeline has given up. After `decode` or `unsupported`, another one may take over at `video.currentTime`. */
   onError(error: PlayerError): void;

@@ -2,7 +2,7 @@ import type { Engine, SharingNotice, SharingStats } from '../../delivery/engine-
 import { ADAPTATION_CHOICES, type AdaptationOptions, RENDITION_POLICY_NAMES } from '../adaptation-options.ts';
 import { checkOneOf } from '../check-option.ts';
 import { Emitter } from '../emitter.ts';
-import { checkSharingOptions, EngineSlot, type SharingOptions, type StreamIdentity } from '../engine-slot.ts';
+import { checkSharingOptions, EngineSlot, type SharingOptions, type OpenedStream } from '../engine-slot.ts';
 
 export interface AttachOptions extends SharingOptions {
   /** Lets the overlays' health limit the player's choice of rendition. With `auto`, the default, `goal` decides. */
@@ -28,7 +28,7 @@ export interface Attachment {
 
 /** Gives an adapter the engine for a source that its player has loaded. */
 export interface AdapterHost {
-  openEngine(stream: StreamIdentity): Engine;
+  openEngine(stream: OpenedStream): Engine;
   /** As it is now. */
   adaptation(): Pick<AdaptationOptions, 'policy' | 'goal'>;
 }

@@ -38,7 +38,7 @@ export function adaptDash(player: MediaPlayerClass, host: AdapterHost): () => vo
     // Where a redirect leads often differs from viewer to viewer, so the URL that was asked for names the stream.
     const asked = player.getSource();
     const manifestUrl = new URL(typeof asked === 'string' ? asked : manifest.url, document.baseURI).href;
-    const engine = host.openEngine({ manifestUrl, sealing });
+    const engine = host.openEngine({ manifestUrl, sealing, media: playhead });
     const stream = new SharedStream(engine, sealing && manifest.url, playhead, ladder, host);
     return (source = { stream, sealed: sealing?.stream, wasLive: manifest.type === 'dynamic' });
   }

@@ -14,6 +14,7 @@ export function adaptHls(hls: Hls, host: AdapterHost): () => void {
   const { config } = hls;
   const { Events } = hls.constructor as typeof Hls;
   const siteFragmentLoader = config.fLoader;
+  const media = (): HTMLMediaElement | undefined => hls.media ?? undefined;
   let source: { stream: SharedStream; segments: HlsSegments } | undefined;
 
   const loaderHost: LoaderHost = {
@@ -35,10 +36,10 @@ export function adaptHls(hls: Hls, host: AdapterHost): () => void {
   function open({ url, levels, sessionData }: Manifest): void {
     const sealing = parseSealing(sessionData?.[SEALING_SCHEME]?.VALUE ?? '');
     // Where a redirect leads often differs from viewer to viewer, so the URL that was asked for names the stream.
-    const engine = host.openEngine({ manifestUrl: hls.url ?? url, sealing });
+    const engine = host.openEngine({ manifestUrl: hls.url ?? url, sealing, media });
     const segments = new HlsSegments(hls, levels, sealing !== undefined);
     const ladder = new HlsLadder(hls, (level) => segments.renditionOf(level));
-    source = { stream: new SharedStream(engine, sealing && url, () => hls.media ?? undefined, ladder, host), segments };
+    source = { stream: new SharedStream(engine, sealing && url, media, ladder, host), segments };
   }
 
   function close(): void {

@@ -80,7 +80,7 @@ class LayeredPipeline implements Pipeline {
     if (wasPlaying) video.play().catch(() => undefined);
     video.addEventListener('error', () => this.fail(video.error), { signal });
 
-    const engine = host.openEngine({ manifestUrl: host.manifest.url, sealing: manifest.sealing });
+    const engine = host.openEngine({ manifestUrl: host.manifest.url, sealing: manifest.sealing, media: () => video });
     const live = manifest.live && this.follow(manifest, manifest.live, signal);
     await live?.start();
     if (signal.aborted) return;
