@@ -68,7 +68,7 @@ async function createPlayer(options) {
   window.layercast = layercast.createPlayer(document.querySelector('video'), options);
 }
 
-// Made before the two libraries ask for it at once.
+// Made once, and not by both libraries at the same time.
 test.beforeAll(() => formFolder({ entry: 'v.mpd', runs: [LADDER] }));
 
 /** Side by side, since most of the time goes in waiting. */

@@ -1,8 +1,8 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, rename, rm } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { requireProgram } from '../../scripts/programs.js';
 import { fingerprint, ROOT } from '../../scripts/project.js';
@@ -25,11 +25,15 @@ export async function cached(key: unknown, fill: (folder: string) => Promise<unk
     createHash('sha256').update(JSON.stringify(key)).digest('hex').slice(0, 16),
   );
   if (existsSync(folder)) return folder;
-  const partial = `${folder}.partial`;
-  await rm(partial, { recursive: true, force: true });
-  await mkdir(partial, { recursive: true });
-  await fill(partial);
-  await rename(partial, folder);
+  await mkdir(dirname(folder), { recursive: true });
+  const partial = await mkdtemp(`${folder}.partial-`);
+  try {
+    await fill(partial);
+    // A test that runs beside this one may have been quicker.
+    await rename(partial, folder).catch((error: unknown) => existsSync(folder) || Promise.reject(error));
+  } finally {
+    await rm(partial, { recursive: true, force: true });
+  }
   return folder;
 }
 

@@ -85,7 +85,7 @@ export function SettingsForm({ player, settings, onChange }: SettingsFormProps):
         {select('quality', 'Quality', [['auto', 'Automatic'], ...qualities.toReversed()], isOurs)}
         {select('policy', 'Policy', Object.entries(POLICIES).filter(suits), isOurs)}
         {select('profile', 'Profile', Object.entries(PROFILES), isLayered)}
-        {select('goal', 'Goal', Object.entries(GOALS), isLayered)}
+        {select('goal', 'Goal', Object.entries(GOALS), isOurs)}
         {select('senders', 'Senders', Object.entries(SENDERS), isOurs)}
         {select(
           'piecesToSwitchUp',
