@@ -5,7 +5,7 @@ import { startSite } from '../../e2e/support/site.ts';
 import type { Network } from '../network.ts';
 import { Downlink } from './downlink.ts';
 import { type Film, manifestOf, pictureQuality } from './film.ts';
-import { type Played, prepareWatcher } from './watcher.ts';
+import { describeStall, type Played, prepareWatcher } from './watcher.ts';
 
 /** Each viewer's link, in the order of joining, as a multiple of the top layer with audio. */
 const LINKS = [4, 0.6, 1.3, 0.6, 4, 1.3];
@@ -60,8 +60,10 @@ export async function runAudience(network: Network, film: Film, scratch: string)
       const last = new Set(group.map(({ played }) => played.at(-1)?.name));
       return `${mean(group.flatMap(({ played }) => played.map(scoreOf))).toFixed(3)} (${[...last].join(', ')})`;
     });
-    const stalls = seen.reduce((sum, each) => sum + each.stalls, 0);
+    const stalls = seen.reduce((sum, each) => sum + each.stalls.length, 0);
     console.log(`| ${form} | ${(bytes / 1e6).toFixed(2)} MB | ${stalls} | ${cells.join(' | ')} |`);
-    return seen.flatMap(({ errors }) => errors.map((error) => `${form}: ${error}`));
+    return seen.flatMap((each) =>
+      [...each.errors, ...each.stalls.map(describeStall)].map((what) => `${form}: ${what}`),
+    );
   });
 }

@@ -10,7 +10,7 @@ import type { Network } from '../network.ts';
 import { Downlink } from './downlink.ts';
 import { type Film, manifestOf } from './film.ts';
 import { plot } from './plot.ts';
-import { prepareWatcher } from './watcher.ts';
+import { describeStall, prepareWatcher } from './watcher.ts';
 
 const SECONDS = 100;
 const START_GAP_MS = 700;
@@ -72,13 +72,15 @@ export async function runLinks(
     const isSteady = Object.keys(scenario.steps).length === 1;
     const fit = isSteady ? [fitting, percent(shareOfFitting)] : ['', ''];
     const top = secondsToTop < Infinity ? `${secondsToTop.toFixed(1)} s` : '';
-    console.log(`| ${[name, stalls, switchesPerMinute.toFixed(1), ...fit, percent(unplayedShare), top].join(' | ')} |`);
+    console.log(
+      `| ${[name, stalls.length, switchesPerMinute.toFixed(1), ...fit, percent(unplayedShare), top].join(' | ')} |`,
+    );
     const capacity = Object.entries(scenario.steps).map(([seconds, rate]) => [Number(seconds), rate] as const);
     const rates = played.map(({ atSeconds, name: layer }) => [atSeconds, rateOf(layer)] as const);
     writeFileSync(join(plots, `${name}.svg`), plot(scenario.title, SECONDS, capacity, rates));
     const missed = [
       ...errors,
-      stalls > 0 && 'no stall',
+      ...stalls.map(describeStall),
       unplayedShare >= 0.03 && 'under 3% unplayed',
       isSteady && switchesPerMinute > 0.3 && 'at most 0.3 switches a minute',
       isSteady && shareOfFitting < 0.9 && '90% of the best layer that fits',

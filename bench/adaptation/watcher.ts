@@ -1,5 +1,5 @@
 import type { Browser } from '@playwright/test';
-import { openViewer } from '../../e2e/support/viewer.ts';
+import { openViewer, type Stall } from '../../e2e/support/viewer.ts';
 import type { Shown } from '../../src/playback/layered/testing/link-scenarios.ts';
 import type { PlayerOptions } from '../../src/playback/player-api.ts';
 
@@ -10,13 +10,18 @@ export interface Played extends Shown {
 export interface Watcher {
   start(options: PlayerOptions): Promise<void>;
   /** Stalls are the video element's, not the player's own count. */
-  finish(): Promise<{ played: Played[]; stalls: number; errors: string[] }>;
+  finish(): Promise<{ played: Played[]; stalls: Stall[]; errors: string[] }>;
+}
+
+export function describeStall({ atSeconds, durationMs, bufferedSeconds }: Stall): string {
+  return `a stall of ${Math.round(durationMs)} ms at ${atSeconds.toFixed(1)} s, with ${bufferedSeconds.toFixed(1)} s buffered`;
 }
 
 /** Opens the page and loads its scripts, so that the link can be limited before the stream starts. */
 export async function prepareWatcher(browser: Browser, siteUrl: string, addressPrefix: string): Promise<Watcher> {
   const { page, errors, measure, close } = await openViewer(browser, siteUrl, {
     initScript: `window.webrtcPrefix = ${JSON.stringify(addressPrefix)}`,
+    undrawn: true,
     context: { viewport: { width: 400, height: 240 } },
   });
   await page.evaluate(`import('layercast').then((module) => void (window.library = module))`);
@@ -38,7 +43,7 @@ export async function prepareWatcher(browser: Browser, siteUrl: string, addressP
     async finish() {
       const [played, { stalls }] = [await page.evaluate<Played[]>('played'), await measure()];
       await close();
-      return { played, stalls: stalls.length, errors };
+      return { played, stalls, errors };
     },
   };
 }
