@@ -5,8 +5,9 @@ export default defineConfig({
   testDir: 'e2e',
   testMatch: '*.spec.ts',
   globalSetup: './e2e/support/global-setup.ts',
-  // Viewers decode video in real time, so tests that ran side by side would stall each other.
+  // `npm test` gives two workers to the tests that have no @alone in their title.
   workers: 1,
+  fullyParallel: true,
   retries: 0,
   forbidOnly: Boolean(process.env.CI),
   timeout: 90_000,

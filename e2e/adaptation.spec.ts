@@ -23,11 +23,11 @@ test('Chromium shows layers that came after their segment was buffered, and fetc
   startOrigin,
   openViewer,
 }) => {
-  const viewer = await openViewer();
+  const viewer = await openViewer(undefined, { undrawn: false });
   await expectUpgrade(await startOrigin(SAMPLE), (script) => viewer.page.evaluate(script), viewer.measure);
 });
 
-test('so does Firefox', async ({ startOrigin, openFirefox }) => {
+test('so does Firefox @alone', async ({ startOrigin, openFirefox }) => {
   const firefox = await openFirefox();
   await expectUpgrade(await startOrigin(SAMPLE), firefox.evaluate, firefox.measure);
 });

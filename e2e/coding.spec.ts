@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from './support/fixtures.ts';
-import { packedStream } from './support/media.ts';
+import { copiedStream } from './support/media.ts';
 import { sealedPieces, startBareEngine } from './support/sealed-pieces.ts';
 
 const PIECE_BYTES = 64 * 16_384;
@@ -80,12 +80,12 @@ async function play(options) {
   window.layercast = createPlayer(document.querySelector('video'), options);
 }
 
-test('one liar among three senders of coded blocks is dropped alone, with no bad byte played and no stall', async ({
+test('one liar among three senders of coded blocks is dropped alone, with no bad byte played and no stall @alone', async ({
   startOrigin,
   startServe,
   openViewer,
 }) => {
-  const origin = await startOrigin(await packedStream({ seconds: 30 }));
+  const origin = await startOrigin(await copiedStream({ seconds: 30 }));
   const { signaling } = await startServe({ origins: [origin.url] });
   async function join(coding, options) {
     const viewer = await openViewer(undefined, { keepAppended: true, ...options });

@@ -13,7 +13,7 @@ function corruptBlocks() {
   };
 }
 
-test('with two of eight viewers corrupting what they send, the other six neither stall nor append a bad byte', async ({
+test('with two of eight viewers corrupting what they send, the other six neither stall nor append a bad byte @alone', async ({
   stage,
 }) => {
   const { join } = await stage(FORMS['HLS in MPEG-TS']);

@@ -70,7 +70,7 @@ test('holds the delay with a clock that is minutes off, and returns to it after 
   expect(await page.evaluate('seen.errors')).toEqual([]);
 });
 
-test('is as near to a real channel as plain hls.js, with no stall, and carries on after the packager restarts', async ({
+test('is as near to a real channel as plain hls.js, with no stall, and carries on after the packager restarts @alone', async ({
   startOrigin,
   openViewer,
   closeAfter,

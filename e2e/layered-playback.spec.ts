@@ -32,17 +32,20 @@ async function expectTour(origin, evaluate, measure) {
   expect(await measure()).toMatchObject({ stalls: [], width: TOP.width, height: TOP.height });
 }
 
-test('Chromium switches layers in every dimension with no gap, in an element that keeps its size', async ({
+test('Chromium switches layers in every dimension with no gap, in an element that keeps its size @alone', async ({
   startOrigin,
   openViewer,
 }) => {
   const origin = await startOrigin(SAMPLE);
-  const viewer = await openViewer();
+  const viewer = await openViewer(undefined, { undrawn: false });
   await expectTour(origin, (script) => viewer.page.evaluate(script), viewer.measure);
   expect(await viewer.stats()).toMatchObject({ pipeline: 'layered', stalls: 0, layer: { name: TOP.name } });
 });
 
-test('Firefox switches likewise, and shows the top layer of each segment', async ({ startOrigin, openFirefox }) => {
+test('Firefox switches likewise, and shows the top layer of each segment @alone', async ({
+  startOrigin,
+  openFirefox,
+}) => {
   const origin = await startOrigin(SAMPLE);
   const firefox = await openFirefox();
   await expectTour(origin, firefox.evaluate, firefox.measure);

@@ -16,7 +16,7 @@ async function start({ src, signaling, liveDelaySeconds }) {
   window.layercast = createPlayer(video, { src, signaling, liveDelaySeconds });
 }
 
-test('live HLS, DASH and --copy share without a stall, all at the same distance from live', async ({
+test('live HLS, DASH and --copy share without a stall, all at the same distance from live @alone', async ({
   closeAfter,
   startOrigin,
   startServe,

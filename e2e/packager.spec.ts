@@ -43,7 +43,9 @@ test('both stock players play a --copy pack to its end', async ({ startOrigin, o
   const out = info.outputPath('stream');
   await startChild(process.execPath, [CLI, 'pack', '--copy', await clip(), out]).printed(/Packed/);
   for (const viewer of await stockViewers(openViewer, (await startOrigin(out)).url, 4)) {
-    expect((await viewer.played(8)).currentTime).toBeCloseTo(7, 0);
+    // Not `ended`: when dash.js sees the end before the browser does, it steps half a second back and pauses.
+    const playedUntil = '(({ played }) => played.length && played.end(played.length - 1))(probe.video())';
+    await expect.poll(() => viewer.page.evaluate(playedUntil), { intervals: [100] }).toBeCloseTo(7, 1);
     expect(await playerErrors(viewer)).toEqual([]);
   }
 });

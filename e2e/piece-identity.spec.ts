@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import { mkdir, symlink } from 'node:fs/promises';
 import { join as joinPath } from 'node:path';
 import { expect, test } from './support/audience.ts';
-import { packedFile } from './support/media.ts';
+import { copiedStream } from './support/media.ts';
 import { appendedDigests, buffered, byNotary, peerShare, startSitePlayer } from './support/stock-players.ts';
-import { FORM_END, formFolder, FORMS } from './support/stream-forms.ts';
+import { FORM_CLIP, FORM_END, formFolder, FORMS } from './support/stream-forms.ts';
 
 const TS = FORMS['HLS in MPEG-TS'];
 
@@ -55,7 +55,7 @@ test('pieces that differ only by query stay apart, and each viewer sees their ow
   expect(await peerShare(second)).toBeGreaterThan(0.5);
 });
 
-test("a restarted channel's pieces are not confused with their namesakes", async ({ stage }) => {
+test("a restarted channel's pieces are not confused with their namesakes @alone", async ({ stage }) => {
   const { folder, origin, join } = await stage({
     entry: 'v.m3u8',
     runs: ['-i CLIP -t 4 -c copy -hls_time 2 -hls_flags omit_endlist v.m3u8'],
@@ -78,8 +78,7 @@ test('hls.js and dash.js viewers of a packaged stream are one swarm, with no not
   startServe,
   openViewer,
 }) => {
-  const clip = await formFolder({ entry: 'v.ts', runs: ['-i CLIP -c copy v.ts'] });
-  const origin = await startOrigin(await packedFile(joinPath(clip, 'v.ts'), ['--copy']));
+  const origin = await startOrigin(await copiedStream(FORM_CLIP));
   const { signaling } = await startServe({ origins: [origin.url] });
   const watch = async (entry) =>
     buffered(startSitePlayer(await openViewer(), { src: `${origin.url}/${entry}`, attach: { signaling } }), FORM_END);

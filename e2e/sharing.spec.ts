@@ -40,7 +40,7 @@ function watchForMark() {
 
 const it = test.extend({
   async swarm({ startOrigin, startServe, openViewer }, use) {
-    const origin = await startOrigin(await packedStream({ seconds: SECONDS }));
+    const origin = await startOrigin(await packedStream({ seconds: SECONDS }, ['--h264', '90']));
     const server = await startServe({ origins: [origin.url] });
     const options = { src: `${origin.url}/manifest.mpd`, signaling: server.signaling };
     const open = (viewerOptions) => openViewer(undefined, viewerOptions);
@@ -71,7 +71,7 @@ async function pause(viewer) {
   await viewer.page.evaluate(() => document.querySelector('video').pause());
 }
 
-it('six viewers who start 1 s apart cost the origin at most 1.6 times what one does, with no stall', async ({
+it('six viewers who start 1 s apart cost the origin at most 1.6 times what one does, with no stall @alone', async ({
   swarm,
 }) => {
   const alone = await swarm.join();
@@ -92,7 +92,7 @@ it('six viewers who start 1 s apart cost the origin at most 1.6 times what one d
   expect(viewers.flatMap(({ errors }) => errors)).toEqual([]);
 });
 
-it('a viewer whose video has ended goes on serving, to Firefox, which serves Chromium in turn', async ({
+it('a viewer whose video has ended goes on serving, to Firefox, which serves Chromium in turn @alone', async ({
   swarm,
   openFirefox,
 }) => {
@@ -162,6 +162,6 @@ it('a neighbour that corrupts blocks gets none of them decoded or forwarded, and
     const { received, sent } = await viewer.page.evaluate('marked');
     expect([received > 0, sent]).toEqual([true, 0]);
     expect(Buffer.concat(await viewer.appended()).includes('CORRUPTED')).toBe(false);
-    expect(await viewer.stats()).toMatchObject({ droppedPeers: 1, peers: 1 });
+    await expect.poll(() => viewer.stats()).toMatchObject({ droppedPeers: 1, peers: 1 });
   }
 });

@@ -82,7 +82,9 @@ for (const [name, { form, segment, reporting, impatient, estimate, latency, load
       expect((arrived + server.output()).includes('secret-one')).toBe(false);
     });
 
-    test('a piece that is held back trips no time-out, and the bandwidth estimate stays true', async ({ stage }) => {
+    test('a piece that is held back trips no time-out, and the bandwidth estimate stays true @alone', async ({
+      stage,
+    }) => {
       const linkBitsPerSecond = 3e6;
       const { origin, join } = await stage(form);
       origin.inject({ match: (request) => !byNotary(request), bitsPerSecond: linkBitsPerSecond });

@@ -12,5 +12,12 @@ delete process.env.NODE_ENV;
 const commands =
   process.argv[2] === 'install'
     ? ['playwright test --config e2e/install/playwright.config.ts']
-    : ['npm run lint', 'npm run typecheck', 'vitest run', 'playwright test'];
+    : [
+        'npm run lint',
+        'npm run typecheck',
+        'vitest run',
+        'playwright test --grep-invert @alone --workers 2',
+        // These need both cores, or have little time to spare: beside another test their viewers would stall.
+        'playwright test --grep @alone',
+      ];
 for (const command of commands) run(command, { output: 'stdout' });

@@ -16,7 +16,7 @@ interface Fixtures {
   closeAfter: <Resource extends Closable>(resource: Resource) => Resource;
   startOrigin: (folder: string) => Promise<TestOrigin>;
   startServe: (options?: ServeOptions) => Promise<Served>;
-  /** Opens the blank page of site.ts, unless given another address. */
+  /** Opens the blank page of site.ts, `undrawn`, unless given another address. */
   openViewer: (url?: string, options?: ViewerOptions) => Promise<Viewer>;
   openFirefox: () => Promise<FirefoxViewer>;
 }
@@ -41,6 +41,8 @@ export const test = base.extend<Fixtures, { siteUrl: string }>({
   startOrigin: ({ closeAfter }, use) => use((folder) => startOrigin(folder).then(closeAfter)),
   startServe: ({ closeAfter }, use) => use((options) => startServe(options).then(closeAfter)),
   openViewer: ({ browser, closeAfter, siteUrl }, use) =>
-    use((url = siteUrl, options) => openViewer(browser, url, options).then(closeAfter)),
+    use((url = siteUrl, options) =>
+      openViewer(browser, url, { undrawn: url === siteUrl, ...options }).then(closeAfter),
+    ),
   openFirefox: ({ closeAfter }, use) => use(() => openFirefox().then(closeAfter)),
 });

@@ -61,6 +61,12 @@ export async function packedStream(clip: Clip, flags: readonly string[] = []): P
   return packedFile(await generatedClip(clip), flags);
 }
 
+/** One sealed H.264 rendition, which is far quicker to make than layers. */
+export async function copiedStream(clip: Clip): Promise<string> {
+  const folder = await ffmpegOutput(['-i', await generatedClip(clip), '-c', 'copy', 'clip.ts']);
+  return packedFile(join(folder, 'clip.ts'), ['--copy']);
+}
+
 /** The folder that `layercast pack` makes of a file that never changes. It is made again when the packager changes. */
 export async function packedFile(input: string, flags: readonly string[]): Promise<string> {
   const folder = await cached([input, flags, fingerprint(PACKAGER)], (parent) =>

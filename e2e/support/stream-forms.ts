@@ -10,6 +10,7 @@ const FORM_SECONDS = 32;
 /** A buffer that reaches this time holds every segment. */
 export const FORM_END = FORM_SECONDS - 0.5;
 const SEGMENT_SECONDS = 4;
+export const FORM_CLIP = { seconds: FORM_SECONDS, height: 144 };
 
 export interface Form {
   /** The manifest's name in the folder. */
@@ -98,7 +99,7 @@ v.m3u8
 
 /** The folder that holds a form. */
 export async function formFolder({ entry, files = {}, runs, edit }: Form): Promise<string> {
-  const clip = await generatedClip({ seconds: FORM_SECONDS, height: 144 });
+  const clip = await generatedClip(FORM_CLIP);
   return cached([clip, files, runs, String(edit)], async (cwd) => {
     for (const [name, text] of Object.entries(files)) await writeFile(join(cwd, name), text);
     for (const run of runs) {

@@ -6,6 +6,8 @@ export const INSTRUMENTS = ['confine-webrtc.js', 'probe.js']
   .map((name) => readFileSync(new URL(name, import.meta.url), 'utf8'))
   .join('\n');
 
+const UNDRAWN = readFileSync(new URL('undrawn.js', import.meta.url), 'utf8');
+
 export interface Stall {
   readonly atSeconds: number;
   /** What lay ahead in the buffer. Plenty means that the decoder ran short of CPU, not of data. */
@@ -36,6 +38,8 @@ export interface ViewerOptions {
   readonly initScript?: string | (() => void);
   /** Keeps a copy of each buffer appended to MediaSource, for `appended()`. */
   readonly keepAppended?: boolean;
+  /** Hides the video after its first frame, which spares the processor. */
+  readonly undrawn?: boolean;
   readonly context?: BrowserContextOptions;
 }
 
@@ -59,6 +63,7 @@ export async function openViewer(browser: Browser, url: string, options: ViewerO
   // Chromium offers loopback candidates only to a page that may use the camera and microphone.
   const context = await browser.newContext({ permissions: ['camera', 'microphone'], ...options.context });
   await context.addInitScript(`${INSTRUMENTS}\nprobe.keepAppended = ${options.keepAppended ?? false};`);
+  if (options.undrawn) await context.addInitScript(UNDRAWN);
   if (options.initScript) await context.addInitScript(options.initScript);
   const page = await context.newPage();
   const errors: string[] = [];
