@@ -1,5 +1,5 @@
 /** Give-to-Get's sizes: the high-priority set spans 10 s, and the mid-priority set four times that. */
-const HIGH_PRIORITY_MS = 10_000;
+export const HIGH_PRIORITY_MS = 10_000;
 const MID_PRIORITY_FACTOR = 4;
 /** How many neighbours Give-to-Get unchokes for their forwarding. */
 const FAVOURED = 3;

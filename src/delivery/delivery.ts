@@ -2,8 +2,9 @@ import type { Place } from '../mesh/followed-tracks.ts';
 import type { Payloads } from '../mesh/payloads.ts';
 import type { Piece } from '../mesh/piece.ts';
 import type { Clock } from '../mesh/ports.ts';
-import { blockIndices, type BlockSet } from '../protocol/block-set.ts';
+import { type BlockSet, countBlocks } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
+import type { Seal } from '../protocol/seal.ts';
 import { SEAL_BOX_HEADER_BYTES } from '../protocol/sealed-file.ts';
 import type { Name, Naming } from './naming.ts';
 import { clip, OriginCopy } from './origin-copy.ts';
@@ -11,13 +12,16 @@ import type { OriginLink } from './origin-link.ts';
 import { fetchBlocks } from './origin-ranges.ts';
 import { deadlineAtMs, type Situation, slackMs, turnAtMs } from './patience.ts';
 import { type Delivered, type PieceRequest, placeOf } from './piece-request.ts';
-import { survey } from './supply.ts';
+import type { Shortage } from './shortage.ts';
+import { rarestBlocks, survey } from './supply.ts';
 import type { Swarm } from './swarm.ts';
 
 /** The time left can jump, as on a seek, so it is read at least this often. */
 const REVIEW_MS = 250;
 const LIVE_KEEP_MS = 90_000;
 const LADDER_STEP_UP = 2.5;
+/** One reason for all, since making an error for each piece is dear. */
+const SETTLED = Object.assign(new Error('The piece is no longer wanted.'), { name: 'AbortError' });
 
 export interface DeliveryContext {
   readonly clock: Clock;
@@ -26,6 +30,7 @@ export interface DeliveryContext {
   readonly naming: Naming;
   readonly originLink: OriginLink;
   readonly packaged: boolean;
+  readonly shortage: Shortage;
   /** How late timers have been firing, as in a background tab. */
   timerLagMs: number;
 }
@@ -38,12 +43,16 @@ export class Delivery {
   private readonly aborter = new AbortController();
   private readonly place: Place;
   private readonly askedAtMs: number;
-  private readonly firstSlackMs: number;
+  private firstSlackMs: number;
   private named: { piece: Piece; name: Name } | 'pending' | 'unshared' = 'pending';
   private copy: OriginCopy | undefined;
-  private asFetcher = false;
+  private hasSeeded = false;
+  private lateShare = 0;
   private settled = false;
   private reportedBytes = 0;
+  private seenBlocks: BlockSet = 0n;
+  private reviewAtMs = 0;
+  private deadlineAtMs = Infinity;
   private cancelTimer: (() => void) | undefined;
 
   constructor(
@@ -82,7 +91,7 @@ export class Delivery {
     if (piece?.seal) this.report(heldBytes(piece), piece.seal.length);
     const nowMs = clock.nowMs();
     const { supply, unheld, claimers } = piece
-      ? survey(piece, swarm.mesh.neighbourhood.neighbours, nowMs)
+      ? survey(piece, swarm.mesh.neighbourhood.neighbours, nowMs, piece.seal ? swarm.mesh.flows.promised(piece) : 0n)
       : { supply: 'none' as const, unheld: 0n, claimers: [] };
     const situation: Situation = {
       nowMs,
@@ -93,22 +102,60 @@ export class Delivery {
       supply,
       newsAtMs: piece?.newsAtMs ?? -Infinity,
       rank: swarm.mesh.standing.rank(this.place),
-      awaitingFlow: piece !== undefined && swarm.mesh.flows.hasSenders(piece.id),
+      awaitingFlow: piece !== undefined && swarm.mesh.flows.promised(piece) !== 0n,
       linksDueAtMs: swarm.linksDueAtMs,
+      shortage: this.context.shortage.share,
+      uploadCopies: swarm.mesh.capacity.bitsPerSecond / swarm.mesh.followed.bitsPerSecond,
     };
     const [deadline, turn] = [this.request.seedOnly ? Infinity : deadlineAtMs(situation), turnAtMs(situation)];
-    if (nowMs < Math.min(deadline, turn)) return this.reviewAt(Math.min(deadline, turn));
+    this.deadlineAtMs = deadlineAtMs(situation);
+    if (nowMs < Math.min(deadline, turn)) {
+      if (piece?.seal && this.place.live) this.fetchEarly(piece, piece.seal, situation.slackMs);
+      return this.reviewAt(Math.min(deadline, turn));
+    }
     // A claim that was waited for and brought nothing is not believed again soon.
     const broken = nowMs - Math.max(this.askedAtMs, situation.newsAtMs) > this.request.durationMs / 2;
     if (broken) for (const claimer of claimers) claimer.shun(nowMs);
-    this.asFetcher ||= supply === 'none' && this.firstSlackMs > 0;
-    if (nowMs >= deadline) return this.fetch(piece?.lacking ?? 0n);
+    if (nowMs >= deadline) {
+      const graceMs = Math.floor(deadline + 200 - nowMs);
+      const owed = piece?.held && graceMs > 0 ? (swarm.mesh.downloads.get(piece)?.owed ?? 0n) : 0n;
+      const late = (piece?.lacking ?? 0n) & ~owed;
+      if (piece?.seal && this.firstSlackMs > 0) this.lateShare += countBlocks(late) / piece.blockCount;
+      if (countBlocks(late | ((piece?.claimed ?? 0n) & (piece?.missing ?? 0n))) > 4) swarm.mesh.downlink.reserve();
+      this.fetch(late);
+      return owed ? this.reviewAt(nowMs + graceMs) : undefined;
+    }
     this.fetch(unheld);
     this.reviewAt(deadline);
   }
 
+  /** A block that arrives can only put the origin off, so it need not bring the next review forward. */
+  private changed(piece: Piece): void {
+    const isProgress = piece.held !== this.seenBlocks && !piece.complete;
+    this.seenBlocks = piece.held;
+    if (!isProgress || this.context.clock.nowMs() >= this.reviewAtMs) this.review();
+    else if (this.request.onProgress && !this.copy) this.report(heldBytes(piece), piece.seal?.length);
+  }
+
   private get piece(): Piece | undefined {
     return typeof this.named === 'object' ? this.named.piece : undefined;
+  }
+
+  /** Takes some blocks of a live piece from the origin before their deadline: see `Shortage` and `topUpBytes`. */
+  private fetchEarly(piece: Piece, { blockBytes }: Seal, slack: number): void {
+    const { shortage, swarm, originLink } = this.context;
+    const { downloads, downlink, flows, followed, neighbourhood } = swarm.mesh;
+    const download = downloads.get(piece);
+    const origin = originLink.aloneBitsPerSecond ?? 0;
+    if (!download || this.request.seedOnly || !originLink.takesRanges || origin < followed.bitsPerSecond) return;
+    let count = this.hasSeeded ? 0 : Math.floor(shortage.share * piece.blockCount + shortage.rotation);
+    this.hasSeeded = true;
+    if (downlink.isTight) count = 0;
+    if (downlink.isTight && slack < 1200) {
+      count = Math.round((origin * 350) / 8000 / blockBytes) - countBlocks(piece.claimed & piece.missing);
+    }
+    const unasked = count > 0 ? piece.lacking & ~download.owed & ~flows.promised(piece) : 0n;
+    if (unasked) this.fetch(rarestBlocks(piece, unasked, neighbourhood.neighbours, count, shortage.rotation));
   }
 
   private attach(name: Name | undefined): void {
@@ -124,12 +171,16 @@ export class Delivery {
       const piece = store.open(name.id);
       this.named = { piece, name };
       piece.fits = name.fits;
+      if (piece.held) this.firstSlackMs = Math.max(this.firstSlackMs, this.slackMs());
       piece.priority = this.place.priority;
       piece.expiresAtMs = this.place.live ? clock.nowMs() + LIVE_KEEP_MS : Infinity;
-      if (!this.settled) piece.onChange = () => this.review();
+      if (!this.settled) piece.onChange = () => this.changed(piece);
       if (this.copy) this.copy.share(piece, name);
       else if (!piece.complete && this.firstSlackMs > 0) {
-        downloads.start(piece, { timeLeftMs: this.request.timeLeftMs, slackMs: () => this.slackMs() });
+        downloads.start(piece, {
+          timeLeftMs: this.request.timeLeftMs,
+          slackMs: () => this.deadlineAtMs - clock.nowMs(),
+        });
       }
     }
     this.review();
@@ -139,16 +190,20 @@ export class Delivery {
     const { originLink, swarm, timerLagMs } = this.context;
     const { piece, request } = this;
     const played = swarm.mesh.followed.bitsPerSecondUpTo(this.place.priority);
-    const origin = originLink.meter.bitsPerSecond;
+    const origin = originLink.aloneBitsPerSecond;
     // Every track that is needed as much may need the origin at the same moment, so the estimate covers them all.
     const wholeMs = request.durationMs * (origin && played ? played / origin : 0.5);
-    const missingShare = piece?.seal ? blockIndices(piece.missing).length / piece.blockCount : 1;
-    return slackMs(request.timeLeftMs() - timerLagMs, wholeMs * missingShare, this.place.priority > 0);
+    const missingShare = piece?.seal ? countBlocks(piece.missing) / piece.blockCount : 1;
+    return slackMs(
+      request.timeLeftMs() - timerLagMs,
+      wholeMs * Math.min(2.5 * missingShare, missingShare + 0.25),
+      this.place.priority > 0,
+    );
   }
 
   private reviewAt(atMs: number): void {
     const { clock } = this.context;
-    const dueAtMs = Math.min(atMs, clock.nowMs() + REVIEW_MS);
+    const dueAtMs = (this.reviewAtMs = Math.min(atMs, clock.nowMs() + REVIEW_MS));
     this.cancelTimer?.();
     this.cancelTimer = clock.after(dueAtMs - clock.nowMs(), () => {
       this.context.timerLagMs = Math.min(Math.max(clock.nowMs() - dueAtMs, 0.9 * this.context.timerLagMs), 1000);
@@ -182,7 +237,7 @@ export class Delivery {
   private fetchWhole(): void {
     const { originLink, packaged, swarm } = this.context;
     const { url, range, origin } = this.request;
-    const { store, flows, downloads } = swarm.mesh;
+    const { store, flows, downloads, downlink } = swarm.mesh;
     const copy = (this.copy = new OriginCopy(store, this.context.payloads, packaged));
     this.cancelTimer?.();
     if (typeof this.named === 'object') {
@@ -191,7 +246,9 @@ export class Delivery {
       copy.share(piece, name);
       if (flows.hasReceivers(piece.id.track)) piece.obtainSeal?.();
     }
+    downlink.reserve();
     const onChunk = (chunk: Bytes, offset: number): void => {
+      downlink.reserve();
       copy.push(clip(chunk, offset, range));
       this.report(copy.loadedBytes, range && range.end - range.start);
     };
@@ -212,14 +269,15 @@ export class Delivery {
   }
 
   private deliver(bytes: Bytes, peerBytes: number): void {
-    const { followed, flows, downloads } = this.context.swarm.mesh;
+    const { followed, downlink } = this.context.swarm.mesh;
     this.settle();
+    if (this.place.live) this.context.shortage.record(this.lateShare);
+    downlink.originBitsPerSecond = this.context.originLink.aloneBitsPerSecond ?? 0;
     followed.measured(this.place.track, bytes.length);
-    if (this.piece) flows.delivered(this.piece, this.asFetcher);
     const originRate = this.context.originLink.meter.bitsPerSecond ?? 0;
     // Neighbours vouch for one step up at most, since what lies above may have to come from the origin.
     const { stepUp = LADDER_STEP_UP } = this.request;
-    const peerRate = Math.min(downloads.meter.bitsPerSecond ?? 0, stepUp * followed.bitsPerSecond);
+    const peerRate = Math.min(downlink.meter.bitsPerSecond ?? 0, stepUp * followed.bitsPerSecond);
     const bitsPerSecond = peerBytes ? Math.max(originRate, peerRate) : originRate;
     this.resolve({ bytes, peerBytes, originBytes: bytes.length - peerBytes, bitsPerSecond });
   }
@@ -227,7 +285,7 @@ export class Delivery {
   private settle(): void {
     this.settled = true;
     this.cancelTimer?.();
-    this.aborter.abort();
+    this.aborter.abort(SETTLED);
     if (!this.piece) return;
     this.piece.onChange = undefined;
     this.context.swarm.mesh.downloads.stop(this.piece);

@@ -10,6 +10,7 @@ import { Naming } from './naming.ts';
 import { OriginLink } from './origin-link.ts';
 import type { Origin } from './origin.ts';
 import { type Delivered, type PieceRequest, placeOf, type TrackPlace } from './piece-request.ts';
+import { Shortage } from './shortage.ts';
 import { survey } from './supply.ts';
 import { Swarm } from './swarm.ts';
 
@@ -34,9 +35,18 @@ export class SwarmEngine implements Engine {
       for (const delivery of this.deliveries) delivery.review();
     });
     const naming: Naming = new Naming(ports, options, swarm);
-    const originLink = new OriginLink(ports.clock, ports.origin);
+    const originLink = new OriginLink(ports.clock, ports.origin, () => swarm.mesh.intake.receivedBytes);
     const packaged = options.sealing !== undefined;
-    this.context = { clock: ports.clock, payloads: ports.payloads, swarm, naming, originLink, packaged, timerLagMs: 0 };
+    this.context = {
+      clock: ports.clock,
+      payloads: ports.payloads,
+      swarm,
+      naming,
+      originLink,
+      packaged,
+      shortage: new Shortage(ports.random()),
+      timerLagMs: 0,
+    };
     this.setSharing(options.sharing);
   }
 
@@ -77,15 +87,14 @@ export class SwarmEngine implements Engine {
     const { followed, flows } = this.mesh;
     const place = placeOf(request, true);
     followed.follow(place);
-    flows.probe(place.track);
-    return flows.isPushed(place.track);
+    return flows.probe(place.track);
   }
 
   rates(): Rates {
     return {
       originBitsPerSecond: this.context.originLink.meter.bitsPerSecond,
       originBusyMs: this.context.originLink.meter.totalBusyMs,
-      peerBitsPerSecond: this.mesh.downloads.meter.bitsPerSecond,
+      peerBitsPerSecond: this.mesh.downlink.meter.bitsPerSecond,
       uploadBitsPerSecond: this.mesh.capacity.bitsPerSecond,
     };
   }

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { hasFlowLoop } from '../simulator/ports/invariants.ts';
 import { BLOCK, corrupt, watchLive, World } from './testing/world.ts';
 
 const PIECE_BYTES = 16 * BLOCK;
@@ -108,14 +109,6 @@ test('flows never form a loop, and are made again, while viewers come and go', a
     count: 12,
     options: () => ({ up: 2 * BITS_PER_SECOND }),
     async during({ world, viewers, join }) {
-      const owner = (link) => viewers.find(({ links }) => links.includes(link));
-      const receivers = (viewer) =>
-        flowsOf(viewer).flatMap(({ outflows }) => [...outflows.keys()].map(({ link }) => owner(link.other)));
-      const descend = (viewer, path) => {
-        expect(path).not.toContain(viewer);
-        edges += receivers(viewer).length;
-        for (const receiver of receivers(viewer)) descend(receiver, [...path, viewer]);
-      };
       for (let step = 0; step < 160; step++) {
         if (step % 30 === 0) {
           const present = viewers.filter(({ gone }) => !gone);
@@ -123,7 +116,8 @@ test('flows never form a loop, and are made again, while viewers come and go', a
           join();
         }
         await world.clock.run(100);
-        for (const viewer of viewers) descend(viewer, []);
+        edges += viewers.flatMap(flowsOf).reduce((sum, { outflows }) => sum + outflows.size, 0);
+        expect(hasFlowLoop(viewers.map(({ engine }) => engine.mesh))).toBe(false);
       }
     },
   });

@@ -3,18 +3,30 @@ import { ThroughputMeter } from '../mesh/throughput-meter.ts';
 import type { Origin } from './origin.ts';
 
 const NO_RANGES_MS = 120_000;
+/** Neighbours' bytes beyond this many for each of the origin's say nothing of what the origin could do. */
+const MAX_CROWDING = 3;
 
 /** Counts and times all that comes from the origin, whichever loader brings it. */
 export class OriginLink {
   bytes = 0;
   readonly meter: ThroughputMeter;
+  /** Also counts what neighbours sent meanwhile, since the origin could have had that share of the link. */
+  private readonly linkMeter: ThroughputMeter;
+  private countedPeerBytes = 0;
   private rangeFailedAtMs = -Infinity;
 
   constructor(
     private readonly clock: Clock,
     private readonly fallback: Origin,
+    private readonly peerBytes: () => number,
   ) {
     this.meter = new ThroughputMeter(clock);
+    this.linkMeter = new ThroughputMeter(clock);
+  }
+
+  /** What the origin would bring with the link to itself. */
+  get aloneBitsPerSecond(): number | undefined {
+    return this.linkMeter.bitsPerSecond;
   }
 
   /** Not for a while after a range request has failed: the origin or its CORS rules may not allow them. */
@@ -29,18 +41,28 @@ export class OriginLink {
   through(origin: Origin = this.fallback): Origin {
     return async (request) => {
       this.meter.begin();
+      this.linkMeter.begin();
+      this.countedPeerBytes = this.peerBytes();
       try {
         await origin({
           ...request,
           onChunk: (chunk, offset) => {
-            this.bytes += chunk.length;
-            this.meter.count(chunk.length);
+            this.count(chunk.length);
             request.onChunk(chunk, offset);
           },
         });
       } finally {
         this.meter.end();
+        this.linkMeter.end();
       }
     };
+  }
+
+  private count(bytes: number): void {
+    const crowdingBytes = Math.min(this.peerBytes() - this.countedPeerBytes, MAX_CROWDING * bytes);
+    this.countedPeerBytes += crowdingBytes;
+    this.bytes += bytes;
+    this.meter.count(bytes);
+    this.linkMeter.count(bytes + crowdingBytes);
   }
 }

@@ -28,9 +28,9 @@ export async function fetchBlocks(
   blocks: BlockSet,
   { origin, payloads, url, pieceOffset, signal }: RangeFetch,
 ): Promise<void> {
-  const runs = blockRuns(blocks).map((run) => ({ ...run, aborter: new AbortController() }));
+  const runs = blockRuns(blocks).map((run) => ({ ...run, aborter: new AbortController(), isDone: false }));
   const checks: Promise<Verdict>[] = [];
-  const abortAll = (): void => runs.forEach(({ aborter }) => aborter.abort());
+  const abortAll = (): void => runs.forEach(({ aborter, isDone }) => isDone || aborter.abort(signal.reason));
   const offsetOf = (index: number): number => pieceOffset + Math.min(index * seal.blockBytes, seal.length);
 
   async function fetchRun(run: (typeof runs)[number]): Promise<void> {
@@ -56,6 +56,7 @@ export async function fetchBlocks(
     await request.catch((error: unknown) => {
       if (!run.aborter.signal.aborted) throw error;
     });
+    run.isDone = true;
   }
 
   signal.addEventListener('abort', abortAll);

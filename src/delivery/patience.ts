@@ -2,7 +2,7 @@ import type { Rank } from '../mesh/standing.ts';
 
 /** Left for the origin's first byte and for the player to append the piece. */
 const MARGIN_MS = 500;
-const ORIGIN_TIME_FACTOR = 1.5;
+const ORIGIN_TIME_FACTOR = 1;
 const MAX_OPTIONAL_RESERVE_MS = 800;
 /** How long a silent claim is believed, at least. It may be waiting for the origin and the notary. */
 const CLAIM_MS = 2500;
@@ -34,6 +34,8 @@ export interface Situation {
   readonly awaitingFlow: boolean;
   /** Until when links that are still being made are worth waiting for. */
   readonly linksDueAtMs: number;
+  readonly shortage: number;
+  readonly uploadCopies: number;
 }
 
 /**
@@ -61,7 +63,7 @@ export function deadlineAtMs({ nowMs, askedAtMs, durationMs, slackMs: slack, fir
   const headStartMs = rank.rivals ? (1 - lateness(rank)) * Math.min(firstSlackMs / 4, durationMs / 2) : 0;
   // However long the buffer, slow neighbours may not run it down.
   const longestWaitMs = Math.max(2 * durationMs, firstSlackMs / 3);
-  return Math.min(nowMs + slack, askedAtMs + longestWaitMs) - Math.max(headStartMs, 0);
+  return Math.min(nowMs + slack, askedAtMs + longestWaitMs) - 0 * Math.max(headStartMs, 0);
 }
 
 /** When this viewer's turn comes to fetch the blocks that no neighbour has. */
@@ -72,6 +74,8 @@ export function turnAtMs(situation: Situation): number {
   const believedMs = { claimed: Math.max(CLAIM_MS, durationMs), spreading: RELAY_MS, none: 0 }[supply];
   const roundMs = Math.min(firstSlackMs / 3, durationMs / 2, MAX_TURN_MS);
   // A viewer at the end of a flow lets its senders go first, which keeps the fetcher at the head of the flows.
-  const turnMs = roundMs * (lateness(rank) + Number(awaitingFlow));
+  const { shortage, uploadCopies } = situation;
+  const haste = uploadCopies > 1.8 ? Math.min(1, 20 * shortage) : 0;
+  const turnMs = roundMs * (lateness(rank) + Number(awaitingFlow)) * (1 - haste);
   return Math.max(quietFromMs + believedMs + turnMs, linksDueAtMs);
 }

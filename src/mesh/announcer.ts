@@ -1,17 +1,17 @@
-import { firstBlocks } from '../protocol/block-set.ts';
-import { type MapEntry, MAX_MAP_ENTRIES, unsealedEntry } from '../protocol/peer-messages.ts';
+import { type MapEntry, MAX_MAP_ENTRIES, type PeerMessage, unsealedEntry } from '../protocol/peer-messages.ts';
 import type { Coder } from './coder.ts';
 import type { Flows } from './flows.ts';
 import type { Neighbour } from './neighbour.ts';
 import type { Piece } from './piece.ts';
 import type { Clock } from './ports.ts';
 import type { Store } from './store.ts';
+import type { Uploads } from './uploads.ts';
 
 /** The least time between two buffer maps, by how much the news matters. Each map is a packet to every neighbour. */
-const GAP_MS = { claim: 0, milestone: 40, progress: 120 };
+const GAP_MS = { claim: 0, milestone: 40, progress: 200 };
 
-/** A neighbour who sent a block this recently learns from the map that it arrived. */
-const SENDER_MS = 1000;
+/** A sender learns from a map that its blocks arrived, and is told after this many at the latest. */
+const CONFIRM_BLOCKS = 4;
 
 /** Tells neighbours what this viewer holds, in batches. */
 export class Announcer {
@@ -26,6 +26,7 @@ export class Announcer {
     private readonly neighbours: ReadonlySet<Neighbour>,
     private readonly coder: Coder,
     private readonly flows: Flows,
+    private readonly uploads: Uploads,
   ) {}
 
   /** Sends the whole map, even an empty one: the neighbour waits for it. */
@@ -54,10 +55,10 @@ export class Announcer {
   private entryOf(piece: Piece): MapEntry {
     const { id, blockCount, tag, held } = piece;
     if (!this.store.has(piece)) return unsealedEntry(id, false);
-    const claimed = piece.claimed !== 0n && !piece.complete;
+    const claimed = piece.claimed !== 0n && !piece.complete && !(piece.missing & ~piece.claimed & ~piece.checking);
     if (!piece.seal) return unsealedEntry(id, claimed);
-    const [pushed, generations] = [this.flows.isReliable(id.track), this.coder.states(piece)];
-    return { piece: id, claimed, pushed, blockCount, tag, held, generations };
+    const [promised, generations] = [this.flows.promised(piece) & piece.missing, this.coder.states(piece)];
+    return { piece: id, claimed, blockCount, tag, held, promised, generations };
   }
 
   private flush(): void {
@@ -67,19 +68,30 @@ export class Announcer {
     this.sentAtMs = this.clock.nowMs();
     const news = [...this.changed.values()].map(({ piece, forAll }) => ({ piece, forAll, entry: this.entryOf(piece) }));
     this.changed.clear();
+    const whole = { type: 'maps', entries: news.map(({ entry }) => entry) } satisfies PeerMessage;
+    const hasRoom = this.uploads.hasRoom();
     for (const neighbour of this.neighbours) {
-      const isSender = this.sentAtMs - neighbour.quietSinceMs < SENDER_MS;
-      const entries = news
-        .filter(({ piece, forAll, entry }) => {
-          if (forAll || isSender || !entry.blockCount) return true;
-          return (
-            !neighbour.isPushed(piece.id.track) && neighbour.holding(piece)?.held !== firstBlocks(entry.blockCount)
-          );
-        })
-        .map(({ entry }) => entry);
-      if (entries.length) send(neighbour, entries);
+      let tells = neighbour.unconfirmedBlocks >= CONFIRM_BLOCKS;
+      for (const { piece, forAll, entry } of news) {
+        tells ||= forAll || !entry.blockCount || (hasRoom && isOffer(neighbour, piece, entry));
+      }
+      if (!tells) continue;
+      neighbour.unconfirmedBlocks = 0;
+      for (const { piece, entry } of news) neighbour.told(piece, entry.held);
+      if (news.length > MAX_MAP_ENTRIES) send(neighbour, whole.entries);
+      else neighbour.link.send(whole);
     }
+    // What could not be offered for want of upload is offered later.
+    for (const { piece } of hasRoom ? [] : news)
+      if (this.store.has(piece) && !piece.complete) this.announce(piece, 'progress');
   }
+}
+
+/** Whether the entry has blocks that the neighbour might ask for, and has not heard of. */
+function isOffer(neighbour: Neighbour, piece: Piece, { held, generations }: MapEntry): boolean {
+  const holding = neighbour.holding(piece);
+  if (!holding) return false;
+  return generations.includes('serving') || (held & ~(holding.held | holding.promised | holding.told)) !== 0n;
 }
 
 function send({ link }: Neighbour, entries: readonly MapEntry[]): void {

@@ -165,7 +165,7 @@ export class Coder {
     generation.decode(this.kernel);
     const checks = missing.map(async (index) => {
       const data = generation.solution[index - span.first]!.subarray(0, blockLength(piece.seal!, index));
-      const verdict = await this.store.addBlock(piece, index, data, 'peer');
+      const verdict = await this.store.addBlock(piece, index, data, 'decoded');
       if (verdict === 'accepted') this.events.decoded(data.length);
       decoding.polluted ||= verdict === 'false';
     });

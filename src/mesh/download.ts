@@ -1,4 +1,5 @@
-import { blockIndices, type BlockSet, EVERY_BLOCK } from '../protocol/block-set.ts';
+import { type BlockSet, countBlocks, EVERY_BLOCK } from '../protocol/block-set.ts';
+import { MIN_BLOCK_BYTES } from '../protocol/seal.ts';
 import { CodedRequests } from './coded-requests.ts';
 import type { Neighbour } from './neighbour.ts';
 import type { Piece } from './piece.ts';
@@ -7,9 +8,9 @@ import type { ThroughputMeter } from './throughput-meter.ts';
 
 /** Read afresh at each planning. */
 export interface Urgency {
-  timeLeftMs(): number;
+  readonly timeLeftMs: () => number;
   /** How long neighbours have left before the origin is turned to. */
-  slackMs(): number;
+  readonly slackMs: () => number;
 }
 
 /** What has been asked of whom for one piece. */
@@ -18,6 +19,10 @@ export class Download {
   readonly askedForSeal = new Set<Neighbour>();
   /** When some neighbour was first seen to have blocks of it. */
   offeredAtMs: number | undefined;
+  /** The plain blocks that some neighbour owes. */
+  owed: BlockSet = 0n;
+  /** The blocks that were left to flows at the last planning. */
+  awaited: BlockSet = 0n;
   private readonly asked = new Map<Neighbour, BlockSet>();
   private metered = false;
 
@@ -32,9 +37,10 @@ export class Download {
     this.coded = new CodedRequests(piece, clock);
   }
 
-  /** The plain blocks that some neighbour owes. */
-  get owed(): BlockSet {
-    return [...this.asked.values()].reduce((all, blocks) => all | blocks, 0n);
+  /** From neighbours and from the origin. */
+  get comingBytes(): number {
+    const { seal, claimed, missing } = this.piece;
+    return countBlocks(this.owed | (claimed & missing)) * (seal?.blockBytes ?? MIN_BLOCK_BYTES);
   }
 
   ask(neighbour: Neighbour, blocks: BlockSet): void {
@@ -44,17 +50,21 @@ export class Download {
     neighbour.link.send({ type: 'request', piece: piece.id, withSeal, blocks });
     if (!blocks) return;
     this.beginMetering();
-    neighbour.owe(blockIndices(blocks).length, this.clock.nowMs());
+    neighbour.owe(countBlocks(blocks), this.clock.nowMs());
+    this.owed |= blocks;
     asked.set(neighbour, (asked.get(neighbour) ?? 0n) | blocks);
   }
 
   /** Stops expecting these blocks of the neighbour, and gives those that it owed. */
   release(neighbour: Neighbour, blocks: BlockSet): BlockSet {
-    const before = this.asked.get(neighbour) ?? 0n;
-    if (before & ~blocks) this.asked.set(neighbour, before & ~blocks);
-    else this.asked.delete(neighbour);
-    neighbour.owedBlocks -= blockIndices(before & blocks).length;
-    return before & blocks;
+    const before = this.asked.get(neighbour);
+    const released = before && before & blocks;
+    if (!released) return 0n;
+    if (before === released) this.asked.delete(neighbour);
+    else this.asked.set(neighbour, before ^ released);
+    this.owed ^= released;
+    neighbour.owedBlocks -= countBlocks(released);
+    return released;
   }
 
   /** Takes back requests for blocks that now come from the origin, or that their sender no longer has. */

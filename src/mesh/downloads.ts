@@ -1,12 +1,13 @@
-import { orderPieces } from '../adaptation/give-to-get.ts';
+import { HIGH_PRIORITY_MS, orderPieces } from '../adaptation/give-to-get.ts';
 import { blockBit, type BlockSet } from '../protocol/block-set.ts';
 import type { BlockMessage, CodedBlockMessage } from '../protocol/peer-messages.ts';
+import { roomOf } from './block-picking.ts';
+import type { Downlink } from './downlink.ts';
 import { Download, type Urgency } from './download.ts';
 import type { Neighbour } from './neighbour.ts';
 import type { Piece } from './piece.ts';
 import type { MeshPorts } from './ports.ts';
 import type { RequestPlanner } from './request-planner.ts';
-import { ThroughputMeter } from './throughput-meter.ts';
 
 const TICK_MS = 200;
 const BUSY_MS = 200;
@@ -15,7 +16,6 @@ const MAX_SILENCE_MS = 2000;
 
 /** The pieces being pulled from neighbours: plans their requests in order of need, and moves them off silent senders. */
 export class Downloads {
-  readonly meter: ThroughputMeter;
   private readonly active = new Map<Piece, Download>();
   /** Silent at the last tick. A second tick must agree, as this tab may only have been too busy to hear them. */
   private suspects = new Set<Neighbour>();
@@ -26,18 +26,22 @@ export class Downloads {
     private readonly ports: MeshPorts,
     private readonly neighbours: ReadonlySet<Neighbour>,
     readonly planner: RequestPlanner,
-  ) {
-    this.meter = new ThroughputMeter(ports.clock);
-  }
+    private readonly downlink: Downlink,
+  ) {}
 
   start(piece: Piece, urgency: Urgency): void {
     const rotation = this.ports.random();
-    const download = this.active.get(piece) ?? new Download(piece, urgency, rotation, this.ports.clock, this.meter);
+    const download =
+      this.active.get(piece) ?? new Download(piece, urgency, rotation, this.ports.clock, this.downlink.meter);
     download.urgency = urgency;
     this.active.set(piece, download);
     piece.wanted = true;
     if (!this.ticking) this.tick();
     this.schedule();
+  }
+
+  get(piece: Piece): Download | undefined {
+    return this.active.get(piece);
   }
 
   stop(piece: Piece): void {
@@ -53,6 +57,17 @@ export class Downloads {
     if (download) this.schedule();
   }
 
+  /** A neighbour has gained some of the piece. */
+  offered(neighbour: Neighbour, piece: Piece, held: BlockSet): void {
+    const download = this.active.get(piece);
+    if (!download) return;
+    const isOfUse =
+      !piece.seal ||
+      this.planner.codes ||
+      (roomOf(neighbour) && held & piece.lacking & ~download.owed & ~download.awaited);
+    if (isOfUse) this.schedule();
+  }
+
   /** Notes a block's arrival, before its check. Says whether it was asked for. */
   arrived(neighbour: Neighbour, piece: Piece, block: BlockMessage | CodedBlockMessage): boolean {
     const nowMs = this.ports.clock.nowMs();
@@ -64,8 +79,9 @@ export class Downloads {
     );
     if (asked) neighbour.blockMs += (Math.max(nowMs - neighbour.quietSinceMs, 1) - neighbour.blockMs) / 4;
     neighbour.quietSinceMs = nowMs;
+    neighbour.unconfirmedBlocks++;
     download?.beginMetering();
-    if (download) this.meter.count(block.data.length);
+    if (download) this.downlink.meter.count(block.data.length);
     return asked;
   }
 
@@ -91,11 +107,23 @@ export class Downloads {
       this.scheduled = false;
       const wanted = [...this.active.values()].map((download) => {
         const { piece, urgency } = download;
-        const holders = [...this.neighbours].filter((neighbour) => neighbour.holding(piece)?.held).length;
-        return { download, holders, priority: piece.priority, timeLeftMs: urgency.timeLeftMs() };
+        const timeLeftMs = urgency.timeLeftMs();
+        const holders = timeLeftMs < HIGH_PRIORITY_MS ? 0 : this.countHolders(piece);
+        return { download, holders, priority: piece.priority, timeLeftMs };
       });
-      for (const { download } of orderPieces(wanted)) this.planner.plan(download, this.ports.clock.nowMs());
+      const { isReserved } = this.downlink;
+      let roomBytes = this.downlink.windowBytes;
+      for (const download of this.active.values()) roomBytes -= download.comingBytes;
+      for (const { download } of wanted.length > 1 ? orderPieces(wanted) : wanted) {
+        const { owed, comingBytes, piece } = download;
+        this.planner.plan(download, this.ports.clock.nowMs(), isReserved && !piece.onChange ? 0 : roomBytes);
+        if (download.owed !== owed) roomBytes -= download.comingBytes - comingBytes;
+      }
     });
+  }
+
+  private countHolders(piece: Piece): number {
+    return [...this.neighbours].filter((neighbour) => neighbour.holding(piece)?.held).length;
   }
 
   private tick(): void {

@@ -1,62 +1,38 @@
-import { STRIPES, type StripeSet } from '../protocol/peer-messages.ts';
+import { blockIndices, type BlockSet, blockSetOf, countBlocks, firstBlocks } from '../protocol/block-set.ts';
 
-/** Flows may fill this share of the uplink. The rest is for requests, and lets a piece pass in less than its duration. */
-const UPLOAD_SHARE = 0.65;
-/** A thin uplink may fill this share for its first copy, without which it would help nobody on time. */
-const FIRST_COPY_SHARE = 0.85;
+/** Flows may fill this share of the uplink. The rest is for requests. */
+const UPLOAD_SHARE = 1;
 
 /** What this viewer pushes of one track. */
 export interface TrackLoad {
   readonly bitsPerSecond: number;
+  /** In a usual piece. Stripes beyond these are seldom used, and count as free. */
+  readonly blocks: number;
   readonly priority: number;
-  /** Whether the viewer takes the track from the origin, so that nobody gets it unless it is pushed from here. */
-  readonly fetcher: boolean;
   /** One for each receiver. */
-  readonly outflows: readonly StripeSet[];
+  readonly outflows: readonly BlockSet[];
 }
 
-function copiesOf({ outflows }: TrackLoad, stripe: number): number {
-  return outflows.filter((stripes) => stripes & (1 << stripe)).length;
-}
-
-const EACH_STRIPE = Array.from({ length: STRIPES }, (_, stripe) => stripe);
-
-function rateOf(track: TrackLoad, weigh: (copies: number) => number): number {
-  return EACH_STRIPE.reduce((sum, stripe) => sum + (weigh(copiesOf(track, stripe)) * track.bitsPerSecond) / STRIPES, 0);
-}
-
-function pushedBitsPerSecond(tracks: readonly TrackLoad[]): number {
-  return tracks.reduce((sum, track) => sum + rateOf(track, (copies) => copies), 0);
+function pushedBitsPerSecond({ bitsPerSecond, blocks, outflows }: TrackLoad): number {
+  const stripes = outflows.reduce((sum, outflow) => sum + countBlocks(outflow & firstBlocks(blocks)), 0);
+  return (stripes * bitsPerSecond) / blocks;
 }
 
 /**
- * Which of the asked stripes of `track` there is upload for, least pushed first. Room is kept for one copy of each more
- * needed track, so that the base layer and audio come first, and a fetcher pushes everything once before anything twice.
+ * Which of the asked stripes of `track` there is upload for. Room is kept for one copy of each more needed track, so
+ * that the base layer and audio come first.
  */
 export function affordableStripes(
-  asked: StripeSet,
+  asked: BlockSet,
   track: TrackLoad,
   others: readonly TrackLoad[],
   uploadBitsPerSecond: number,
-): StripeSet {
-  const tracks = [track, ...others];
-  const oneCopy = tracks.reduce((sum, { bitsPerSecond }) => sum + bitsPerSecond, 0);
-  const budget = Math.max(
-    UPLOAD_SHARE * uploadBitsPerSecond,
-    Math.min(FIRST_COPY_SHARE * uploadBitsPerSecond, 1.1 * oneCopy),
-  );
-  let load = pushedBitsPerSecond(tracks);
-  let granted = 0;
-  for (const stripe of EACH_STRIPE.toSorted((a, b) => copiesOf(track, a) - copiesOf(track, b))) {
-    if (!(asked & (1 << stripe))) continue;
-    const again = copiesOf(track, stripe) > 0;
-    const now = { ...track, outflows: [...track.outflows, granted] };
-    const kept = [now, ...others]
-      .filter((other) => other.priority < track.priority || (again && other.fetcher))
-      .reduce((sum, other) => sum + rateOf(other, (copies) => Number(copies === 0)), 0);
-    if (load + kept + track.bitsPerSecond / STRIPES > budget) break;
-    load += track.bitsPerSecond / STRIPES;
-    granted |= 1 << stripe;
-  }
-  return granted;
+): BlockSet {
+  const taken = others.reduce((sum, other) => {
+    return sum + Math.max(pushedBitsPerSecond(other), other.priority < track.priority ? other.bitsPerSecond : 0);
+  }, pushedBitsPerSecond(track));
+  const room = Math.floor(((UPLOAD_SHARE * uploadBitsPerSecond - taken) * track.blocks) / track.bitsPerSecond);
+  const usual = blockIndices(asked & firstBlocks(track.blocks));
+  if (room >= Math.max(usual.length, 1)) return asked;
+  return blockSetOf(usual.slice(0, Math.max(room, 0)));
 }

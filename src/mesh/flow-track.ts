@@ -1,61 +1,86 @@
-import type { StripeSet } from '../protocol/peer-messages.ts';
+import { blockBit, blockIndices, type BlockSet } from '../protocol/block-set.ts';
+import { UNKNOWN_HOPS } from '../protocol/peer-messages.ts';
 import type { Neighbour } from './neighbour.ts';
 
-export const MAX_LEVEL = 255;
+export interface Outflow {
+  stripes: BlockSet;
+  /** Pieces up to this position are not pushed. */
+  afterPosition: number;
+}
 
-export interface Inflow {
-  stripes: StripeSet;
-  readonly level: number;
-  readonly afterPosition: number;
-  /** Raised by each piece that others had to fill in, and lowered by each that came in full. */
-  lateness: number;
-  /** The last position at which it was late. */
-  latePosition?: number;
+/** A newer position is better, and then fewer hops. */
+interface Level {
+  readonly position: number;
+  readonly hops: number;
+  /** The neighbour whose block set it, unless that was the origin's. */
+  readonly source: Neighbour | undefined;
 }
 
 /**
- * One live track's flows at this viewer. They cannot form a loop: a viewer's level is above that of each sender and
- * below that of each receiver, and it may rise only while the viewer has no receivers.
+ * One live track's flows at this viewer. Stripe i is block i of every piece.
+ *
+ * Flows cannot form a loop, because on each stripe a viewer's level is worse than its sender's: levels only ever get
+ * better, a flow is asked only of the neighbour who set the level, and from then on nobody else can set it.
  */
 export class FlowTrack {
-  readonly inflows = new Map<Neighbour, Inflow>();
-  readonly outflows = new Map<Neighbour, StripeSet>();
+  /** With stripes that have been asked for and not yet granted. */
+  readonly inflows = new Map<Neighbour, BlockSet>();
+  readonly outflows = new Map<Neighbour, Outflow>();
+  /** Stripes asked for and not yet answered. */
+  readonly asking = new Map<Neighbour, BlockSet>();
   /** Until when a neighbour is not asked again. */
   readonly resting = new Map<Neighbour, number>();
-  /** Neighbours to ask next, best first. */
-  candidates: Neighbour[] = [];
-  asking: { neighbour: Neighbour; atMs: number } | undefined;
-  /** Whether this viewer took the newest piece from the origin because its turn had come. */
-  fetcher = false;
-  /** Pieces in a row that it passed on with neither a sender nor a fetcher's turn. */
-  orphanedPieces = 0;
-  newestSealed = 0;
-  newestDelivered = -1;
-  private heldLevel = 0;
+  inflowStripes: BlockSet = 0n;
+  newestSealed = -1;
+  /** The usual number of blocks in a piece. 0 before the first. */
+  blocks = 0;
+  private readonly levels: (Level | undefined)[] = [];
 
   constructor(readonly track: number) {}
 
-  get level(): number {
-    if (this.outflows.size) return this.heldLevel;
-    return Math.max(-1, ...[...this.inflows.values()].map(({ level }) => level)) + 1;
+  /** Whether any block of the track has come from a known distance. Until then it has no receivers. */
+  get hasLevel(): boolean {
+    return this.levels.length > 0;
   }
 
-  /** The level that a new sender must stand below. */
-  get senderCeiling(): number {
-    return this.outflows.size ? this.level : MAX_LEVEL;
+  /** Takes in a checked block, `hops` from the origin, and gives the hops to pass it on with. */
+  gained(position: number, stripe: number, hops: number, source: Neighbour | undefined): number {
+    const bit = blockBit(stripe);
+    const isPushed = (this.inflowStripes & bit) !== 0n;
+    if (hops >= UNKNOWN_HOPS || (isPushed && !(source && (this.inflows.get(source) ?? 0n) & bit))) return UNKNOWN_HOPS;
+    const level = this.levels[stripe];
+    const isBetter = !level || position > level.position || (position === level.position && hops < level.hops);
+    if (isBetter) this.levels[stripe] = { position, hops, source };
+    return hops;
   }
 
-  get inflowStripes(): StripeSet {
-    return [...this.inflows.values()].reduce((all, { stripes }) => all | stripes, 0);
+  /** The stripes without a sender, by the neighbour who brought them in this piece. */
+  sourcesOf(position: number, blocks: BlockSet): Map<Neighbour, BlockSet> {
+    const sources = new Map<Neighbour, BlockSet>();
+    for (const stripe of blockIndices(blocks & ~this.inflowStripes)) {
+      const level = this.levels[stripe];
+      if (!level?.source || level.position < position) continue;
+      sources.set(level.source, (sources.get(level.source) ?? 0n) | blockBit(stripe));
+    }
+    return sources;
   }
 
-  addOutflow(neighbour: Neighbour, stripes: StripeSet): void {
-    this.heldLevel = this.level;
-    this.outflows.set(neighbour, (this.outflows.get(neighbour) ?? 0) | stripes);
+  addInflow(sender: Neighbour, stripes: BlockSet): void {
+    this.inflows.set(sender, (this.inflows.get(sender) ?? 0n) | stripes);
+    this.inflowStripes |= stripes;
   }
 
-  /** Ends the flow with a neighbour, whichever way it runs, and says whether there was one. */
-  remove(neighbour: Neighbour): boolean {
-    return this.inflows.delete(neighbour) || this.outflows.delete(neighbour);
+  /** Gives those of the stripes that the neighbour was sending. */
+  removeInflow(sender: Neighbour, stripes: BlockSet): BlockSet {
+    const before = this.inflows.get(sender) ?? 0n;
+    if (before & ~stripes) this.inflows.set(sender, before & ~stripes);
+    else this.inflows.delete(sender);
+    this.inflowStripes &= ~(before & stripes);
+    return before & stripes;
+  }
+
+  removeOutflow(receiver: Neighbour, stripes: BlockSet): void {
+    const outflow = this.outflows.get(receiver);
+    if (outflow && !(outflow.stripes &= ~stripes)) this.outflows.delete(receiver);
   }
 }

@@ -1,242 +1,226 @@
-import type { BlockSet } from '../protocol/block-set.ts';
 import {
-  ALL_STRIPES,
-  type FlowGrantMessage,
-  type FlowRequestMessage,
-  STRIPES,
-  type StripeSet,
-} from '../protocol/peer-messages.ts';
+  blockIndices,
+  type BlockSet,
+  blockSetOf,
+  countBlocks,
+  EVERY_BLOCK,
+  firstBlocks,
+} from '../protocol/block-set.ts';
+import { type FlowMessage, type FlowRequestMessage, UNKNOWN_HOPS } from '../protocol/peer-messages.ts';
 import type { PieceId } from '../protocol/piece-id.ts';
 import { affordableStripes, type TrackLoad } from './flow-budget.ts';
-import { FlowTrack, type Inflow, MAX_LEVEL } from './flow-track.ts';
+import { FlowTrack } from './flow-track.ts';
 import type { FollowedTracks } from './followed-tracks.ts';
 import type { Neighbour } from './neighbour.ts';
 import type { Piece } from './piece.ts';
 import type { Clock } from './ports.ts';
-import { stripeBlocks } from './stripes.ts';
+import type { Store } from './store.ts';
 import type { UploadCapacity } from './upload-capacity.ts';
 import type { Uploads } from './uploads.ts';
 
-/** How long a sender may be silent while others offer its blocks. A lost packet alone can silence it for a second. */
-const MIN_QUIET_MS = 700;
-const MAX_QUIET_MS = 1500;
+/** How long a sender may say nothing of a piece that others offer. A lost packet alone can silence it for a second. */
+const QUIET_MS = 1500;
 /** With less slack than this, blocks are asked of anyone. */
-const URGENT_SLACK_MS = 400;
-const MAX_LATENESS = 3;
-const MAX_ORPHANED_PIECES = 3;
-const ANSWER_MS = 2000;
+const URGENT_SLACK_MS = 700;
 const REST_MS = 5000;
+/** A probe asks for this many stripes, which is all of them in any usual piece. */
+const PROBED_STRIPES = firstBlocks(128);
 
-/** Negotiates, keeps and ends the standing agreements under which live blocks are pushed. */
+interface Parts {
+  readonly store: Store;
+  readonly followed: FollowedTracks;
+  readonly uploads: Uploads;
+  readonly capacity: UploadCapacity;
+}
+
+/**
+ * Negotiates, keeps and ends the standing agreements under which live blocks are pushed. Requests find, for each block,
+ * a neighbour who has it early and has upload to spare. That neighbour is then asked for the same block of every piece.
+ */
 export class Flows {
   private readonly tracks = new Map<number, FlowTrack>();
 
   constructor(
     private readonly clock: Clock,
     private readonly neighbours: ReadonlySet<Neighbour>,
-    private readonly followed: FollowedTracks,
-    private readonly uploads: Uploads,
-    private readonly capacity: UploadCapacity,
+    private readonly parts: Parts,
   ) {}
 
   all(): Iterable<FlowTrack> {
     return this.tracks.values();
   }
 
-  *pushes(): Iterable<{ track: number; stripe: number; neighbour: Neighbour }> {
-    for (const { track, outflows } of this.tracks.values()) {
-      for (const [neighbour, stripes] of outflows) {
-        for (let stripe = 0; stripe < STRIPES; stripe++)
-          if (stripes & (1 << stripe)) yield { track, stripe, neighbour };
-      }
-    }
-  }
-
-  senderOf(track: number, stripe: number): Neighbour | undefined {
-    return [...(this.tracks.get(track)?.inflows ?? [])].find(([, { stripes }]) => stripes & (1 << stripe))?.[0];
+  get(track: number): FlowTrack | undefined {
+    return this.tracks.get(track);
   }
 
   hasReceivers(track: number): boolean {
     return Boolean(this.tracks.get(track)?.outflows.size);
   }
 
-  hasSenders(piece: PieceId): boolean {
-    return this.inflowsOf(piece).length > 0;
+  /** The blocks of the piece that have a sender. */
+  promised(piece: Piece): BlockSet {
+    const flows = this.tracks.get(piece.id.track);
+    if (!flows) return 0n;
+    if (piece.seal) return piece.promised & flows.inflowStripes;
+    return piece.id.position > flows.newestSealed ? flows.inflowStripes : 0n;
   }
 
   /** The blocks that flows should still bring, and that are therefore not requested. */
-  awaited(piece: Piece, offeredAtMs: number, slackMs: number): BlockSet {
-    if (slackMs < URGENT_SLACK_MS) return 0n;
-    const nowMs = this.clock.nowMs();
-    const quietMs = Math.min(Math.max(slackMs, MIN_QUIET_MS), MAX_QUIET_MS);
-    return this.inflowsOf(piece.id)
-      .filter(([sender]) => nowMs - Math.max(offeredAtMs, sender.quietSinceMs) < quietMs)
-      .reduce((blocks, [, { stripes }]) => blocks | stripeBlocks(piece, stripes), 0n);
+  awaited(piece: Piece, offeredAtMs: number, slackMs: () => number): BlockSet {
+    let blocks = this.promised(piece);
+    if (!blocks || slackMs() < URGENT_SLACK_MS) return 0n;
+    if (this.clock.nowMs() - offeredAtMs < QUIET_MS) return blocks;
+    this.tracks.get(piece.id.track)?.inflows.forEach((stripes, sender) => {
+      if (!sender.holding(piece)) blocks &= ~stripes;
+    });
+    return blocks;
   }
 
-  /** Tells senders that these blocks come from elsewhere: from `source`, or else from the origin. */
+  /** These blocks now come from `source`, or else from the origin, so their senders were too late to keep. */
   decline(piece: Piece, blocks: BlockSet, source?: Neighbour): void {
-    for (const [sender, inflow] of this.inflowsOf(piece.id)) {
-      const declined = blocks & stripeBlocks(piece, inflow.stripes);
-      if (sender === source || !declined) continue;
-      sender.link.send({ type: 'cancel', piece: piece.id, blocks: declined });
-      inflow.latePosition = piece.id.position;
+    const flows = this.tracks.get(piece.id.track);
+    const late = blocks & this.promised(piece);
+    if (!flows || !late) return;
+    piece.promised &= ~late;
+    for (const [sender, stripes] of flows.inflows) {
+      if (sender === source || !(stripes & late)) continue;
+      sender.link.send({ type: 'cancel', piece: piece.id, blocks: stripes & late });
+      this.end(flows, sender, stripes & late);
     }
   }
 
   /** Starts pushing a piece whose seal has just come. */
-  push(piece: Piece): void {
+  sealed(piece: Piece): void {
     const flows = this.open(piece.id.track);
     if (!flows) return;
     const { position } = piece.id;
-    if (position <= flows.newestSealed - 2 * (this.followed.get(flows.track)?.stride ?? 1)) return;
+    if (position <= flows.newestSealed - 2 * (this.parts.followed.get(flows.track)?.stride ?? 1)) return;
+    if (position > flows.newestSealed) piece.promised = flows.inflowStripes;
     flows.newestSealed = Math.max(flows.newestSealed, position);
-    for (const [receiver, stripes] of flows.outflows) {
-      const holding = receiver.holding(piece);
-      if (holding?.claimed || receiver.hasNamesakeOf(piece)) continue;
-      const blocks = stripeBlocks(piece, stripes) & piece.missing & ~receiver.unwanted(piece);
-      if (blocks || !holding) this.uploads.add(receiver, piece, blocks, !holding);
+    flows.blocks += (piece.blockCount - flows.blocks) / (flows.blocks ? 4 : 1);
+    for (const [receiver, { stripes, afterPosition }] of flows.outflows) {
+      if (position > afterPosition) this.push(piece, receiver, stripes);
     }
   }
 
-  /** Judges the track's flows by the piece just delivered, and looks for those that it lacks. */
-  delivered(piece: Piece, asFetcher: boolean): void {
-    const flows = this.open(piece.id.track);
-    if (!flows || piece.id.position <= flows.newestDelivered) return;
-    flows.newestDelivered = piece.id.position;
-    for (const [sender, inflow] of flows.inflows) {
-      const late = inflow.latePosition !== undefined;
-      inflow.lateness = Math.max(0, inflow.lateness + (late ? 2 : -1));
-      inflow.latePosition = undefined;
-      if (inflow.lateness > MAX_LATENESS) this.end(flows, sender);
-    }
-    flows.fetcher = asFetcher;
-    flows.orphanedPieces = asFetcher || flows.inflows.size ? 0 : flows.orphanedPieces + 1;
-    // Letting its receivers go frees an orphan to take a sender at any level.
-    if (flows.orphanedPieces > MAX_ORPHANED_PIECES)
-      for (const receiver of flows.outflows.keys()) this.end(flows, receiver);
-    if (asFetcher) return;
-    const sinceMs = (neighbour: Neighbour): number => neighbour.holding(piece)?.sinceMs ?? Infinity;
-    flows.candidates = [...this.neighbours]
-      .filter((neighbour) => sinceMs(neighbour) < Infinity)
-      .toSorted((a, b) => sinceMs(a) - sinceMs(b));
-    this.ask(flows);
+  /** Gives the hops to pass a checked block on with. */
+  gained({ track, position }: PieceId, index: number, hops: number, source: Neighbour | undefined): number {
+    return this.tracks.get(track)?.gained(position, index, hops, source) ?? UNKNOWN_HOPS;
   }
 
-  /** Asks neighbours who are on the track for its flow, before any piece of it has been wanted. */
-  probe(track: number): void {
-    const flows = this.open(track);
+  /** Asks those who brought blocks of a piece, now whole, to push the same ones from now on. */
+  adopt(piece: Piece, maxStripes: number): void {
+    const flows = this.tracks.get(piece.id.track);
     if (!flows) return;
-    flows.candidates = [...this.neighbours].filter((neighbour) => neighbour.positionOn(track) !== undefined);
-    this.ask(flows);
-  }
-
-  /** Whether every stripe of the track has a sender who has not been late with it lately. */
-  isReliable(track: number): boolean {
-    const inflows = [...(this.tracks.get(track)?.inflows.values() ?? [])];
-    return (
-      this.isPushed(track) && inflows.every(({ lateness, latePosition }) => !lateness && latePosition === undefined)
-    );
-  }
-
-  /** Whether every stripe of the track has a sender. */
-  isPushed(track: number): boolean {
-    return this.tracks.get(track)?.inflowStripes === ALL_STRIPES;
-  }
-
-  requested(receiver: Neighbour, { track, stripes, belowLevel }: FlowRequestMessage): void {
-    const flows = this.open(track);
-    const able =
-      flows && !flows.asking && !flows.inflows.has(receiver) && flows.level < Math.min(belowLevel, MAX_LEVEL - 1);
-    const granted = able ? this.afford(flows, flows.fetcher ? stripes : stripes & flows.inflowStripes) : 0;
-    if (granted) flows?.addOutflow(receiver, granted);
-    const { level = 0, newestSealed: afterPosition = 0 } = flows ?? {};
-    receiver.link.send({ type: 'flow-grant', track, stripes: granted, level, afterPosition });
-  }
-
-  granted(sender: Neighbour, { track, stripes, level, afterPosition }: FlowGrantMessage): void {
-    const flows = this.tracks.get(track);
-    if (flows?.asking?.neighbour !== sender) {
-      if (stripes) this.refuseGrant(sender, track);
-      return;
+    let left = maxStripes;
+    for (const [source, stripes] of flows.sourcesOf(piece.id.position, piece.held)) {
+      if (left <= 0 || !this.mayAsk(flows, source)) continue;
+      this.ask(flows, source, blockSetOf(blockIndices(stripes).slice(0, left)));
+      left -= countBlocks(stripes);
     }
-    flows.asking = undefined;
-    flows.resting.set(sender, this.clock.nowMs() + REST_MS);
-    const inflow = flows.inflows.get(sender);
-    if (stripes && level >= flows.senderCeiling) this.refuseGrant(sender, track);
-    else if (inflow) inflow.stripes |= stripes;
-    else if (stripes) flows.inflows.set(sender, { stripes, level, afterPosition, lateness: 0 });
-    this.ask(flows);
   }
 
-  ended(neighbour: Neighbour, track: number): void {
+  /** Asks a neighbour who is on the track for all of it, before any of it has been wanted. Says whether one has agreed. */
+  probe(track: number): boolean {
+    const flows = this.open(track);
+    if (!flows) return false;
+    const usual = firstBlocks(Math.round(flows.blocks) || 1);
+    if (!flows.asking.size && (flows.inflowStripes & usual) === usual) return true;
+    const isOnTrack = (neighbour: Neighbour): boolean => neighbour.positionOn(track) !== undefined;
+    const candidate = [...this.neighbours].find((neighbour) => isOnTrack(neighbour) && this.mayAsk(flows, neighbour));
+    if (candidate && !flows.hasLevel && !flows.inflowStripes) this.ask(flows, candidate, PROBED_STRIPES);
+    return false;
+  }
+
+  requested(receiver: Neighbour, { track, stripes, afterPosition }: FlowRequestMessage): void {
     const flows = this.tracks.get(track);
-    if (flows?.remove(neighbour)) this.ask(flows);
+    const granted = flows?.hasLevel ? this.afford(flows, stripes) : 0n;
+    receiver.link.send({ type: 'flow-grant', track, stripes: granted });
+    if (!flows || !granted) return;
+    const before = flows.outflows.get(receiver);
+    flows.outflows.set(receiver, { stripes: granted | (before?.stripes ?? 0n), afterPosition });
+    for (const piece of afterPosition ? this.parts.store.all() : []) {
+      if (piece.id.track === track && piece.id.position > afterPosition) this.push(piece, receiver, granted);
+    }
+  }
+
+  granted(sender: Neighbour, { track, stripes }: FlowMessage): void {
+    const flows = this.tracks.get(track);
+    const asked = flows?.asking.get(sender) ?? 0n;
+    flows?.asking.delete(sender);
+    if (stripes & ~asked) sender.link.send({ type: 'flow-end', track, stripes: stripes & ~asked });
+    if (!flows?.removeInflow(sender, asked & ~stripes)) return;
+    flows.resting.set(sender, this.clock.nowMs() + REST_MS);
+  }
+
+  ended(neighbour: Neighbour, { track, stripes }: FlowMessage): void {
+    this.tracks.get(track)?.removeInflow(neighbour, stripes);
+    this.tracks.get(track)?.removeOutflow(neighbour, stripes);
   }
 
   left(neighbour: Neighbour): void {
     for (const flows of this.tracks.values()) {
       flows.resting.delete(neighbour);
-      if (flows.asking?.neighbour === neighbour) flows.asking = undefined;
-      this.ended(neighbour, flows.track);
+      flows.asking.delete(neighbour);
+      flows.removeInflow(neighbour, EVERY_BLOCK);
+      flows.removeOutflow(neighbour, EVERY_BLOCK);
     }
   }
 
   /** Ends the flows of tracks that the player has left. */
   prune(): void {
     for (const flows of this.tracks.values()) {
-      if (this.followed.get(flows.track)?.live) continue;
-      for (const neighbour of [...flows.inflows.keys(), ...flows.outflows.keys()]) this.end(flows, neighbour);
+      if (this.parts.followed.get(flows.track)?.live) continue;
+      for (const [sender, stripes] of flows.inflows) this.end(flows, sender, stripes);
+      for (const [receiver, { stripes }] of flows.outflows) this.end(flows, receiver, stripes);
       this.tracks.delete(flows.track);
     }
   }
 
   private open(track: number): FlowTrack | undefined {
-    if (!this.followed.get(track)?.live) return undefined;
+    if (!this.parts.followed.get(track)?.live) return undefined;
     const flows = this.tracks.get(track) ?? new FlowTrack(track);
     this.tracks.set(track, flows);
     return flows;
   }
 
-  private inflowsOf({ track, position }: PieceId): [Neighbour, Inflow][] {
-    return [...(this.tracks.get(track)?.inflows ?? [])].filter(([, inflow]) => position > inflow.afterPosition);
+  private push(piece: Piece, receiver: Neighbour, stripes: BlockSet): void {
+    if (!piece.seal || receiver.holding(piece)?.claimed || receiver.hasNamesakeOf(piece)) return;
+    const blocks = stripes & firstBlocks(piece.blockCount) & ~receiver.unwanted(piece);
+    if (blocks) this.parts.uploads.add(receiver, piece, blocks, 'if-lacking');
   }
 
-  private ask(flows: FlowTrack): void {
+  private mayAsk(flows: FlowTrack, neighbour: Neighbour): boolean {
     const nowMs = this.clock.nowMs();
-    if (flows.asking && nowMs - flows.asking.atMs < ANSWER_MS) return;
-    flows.asking = undefined;
-    const stripes = ALL_STRIPES & ~flows.inflowStripes;
-    if (!stripes || flows.fetcher || !flows.senderCeiling) return;
-    const neighbour = flows.candidates.find((candidate) => {
-      const rested = (flows.resting.get(candidate) ?? nowMs) <= nowMs && candidate.reliable(nowMs);
-      return rested && this.neighbours.has(candidate) && !flows.outflows.has(candidate);
-    });
-    if (!neighbour) return;
-    flows.asking = { neighbour, atMs: nowMs };
-    flows.resting.set(neighbour, nowMs + REST_MS);
-    neighbour.link.send({ type: 'flow-request', track: flows.track, stripes, belowLevel: flows.senderCeiling });
+    const isRested = (flows.resting.get(neighbour) ?? nowMs) <= nowMs && !flows.asking.has(neighbour);
+    return isRested && neighbour.reliable(nowMs) && this.neighbours.has(neighbour);
   }
 
-  private afford(flows: FlowTrack, stripes: StripeSet): StripeSet {
+  private ask(flows: FlowTrack, sender: Neighbour, stripes: BlockSet): void {
+    flows.asking.set(sender, stripes);
+    flows.addInflow(sender, stripes);
+    const afterPosition = Math.max(flows.newestSealed, 0);
+    sender.link.send({ type: 'flow-request', track: flows.track, stripes, afterPosition });
+  }
+
+  private afford(flows: FlowTrack, stripes: BlockSet): BlockSet {
+    const { capacity } = this.parts;
     const others = [...this.tracks.values()].filter((other) => other !== flows).map((other) => this.loadOf(other));
-    const granted = affordableStripes(stripes, this.loadOf(flows), others, this.capacity.bitsPerSecond);
-    if (granted !== stripes) this.capacity.probe();
+    const granted = affordableStripes(stripes, this.loadOf(flows), others, capacity.bitsPerSecond);
+    if (granted !== stripes) capacity.probe();
     return granted;
   }
 
-  private loadOf({ track, fetcher, outflows }: FlowTrack): TrackLoad {
-    const { bitsPerSecond = 0, priority = 0 } = this.followed.get(track) ?? {};
-    return { bitsPerSecond, priority, fetcher, outflows: [...outflows.values()] };
+  private loadOf({ track, blocks, outflows }: FlowTrack): TrackLoad {
+    const { bitsPerSecond = 0, priority = 0 } = this.parts.followed.get(track) ?? {};
+    const stripes = [...outflows.values()].map((outflow) => outflow.stripes);
+    return { bitsPerSecond, blocks: Math.round(blocks) || 1, priority, outflows: stripes };
   }
 
-  private refuseGrant(sender: Neighbour, track: number): void {
-    this.tracks.get(track)?.remove(sender);
-    sender.link.send({ type: 'flow-end', track });
-  }
-
-  private end(flows: FlowTrack, neighbour: Neighbour): void {
-    flows.resting.set(neighbour, this.clock.nowMs() + REST_MS);
-    this.refuseGrant(neighbour, flows.track);
+  private end(flows: FlowTrack, neighbour: Neighbour, stripes: BlockSet): void {
+    const message = { type: 'flow-end', track: flows.track, stripes } as const;
+    this.ended(neighbour, message);
+    neighbour.link.send(message);
   }
 }

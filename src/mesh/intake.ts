@@ -1,6 +1,7 @@
 import type { BlockMessage, CodedBlockMessage, MapEntry } from '../protocol/peer-messages.ts';
 import type { PieceId } from '../protocol/piece-id.ts';
 import type { Seal } from '../protocol/seal.ts';
+import { roomOf } from './block-picking.ts';
 import type { Coder } from './coder.ts';
 import type { Downloads } from './downloads.ts';
 import type { FollowedTracks } from './followed-tracks.ts';
@@ -39,16 +40,21 @@ export class Intake {
     private readonly parts: Parts,
   ) {}
 
+  get receivedBytes(): number {
+    return this.counts.peerBytes + this.counts.duplicateBytes;
+  }
+
   entry(from: Neighbour, entry: MapEntry): void {
     const { store, uploads, downloads } = this.parts;
     const nowMs = this.clock.nowMs();
-    const gained = from.record(entry, nowMs);
+    const gained = from.record(entry);
     const piece = store.find(entry.piece) ?? (entry.blockCount ? this.takeEarly(entry.piece) : undefined);
     if (!piece) return;
     if (gained && from.reliable(nowMs)) piece.newsAtMs = nowMs;
     uploads.confirm(from, piece, entry);
+    if (gained && !from.hasNamesakeOf(piece)) return downloads.offered(from, piece, entry.held);
     downloads.review(piece);
-    piece.onChange?.();
+    if (!entry.held) piece.onChange?.();
   }
 
   async seal(from: Neighbour, seal: Seal): Promise<void> {
@@ -56,7 +62,7 @@ export class Intake {
     const piece = store.find(seal.piece) ?? this.takeEarly(seal.piece);
     if (!piece) return;
     const nowMs = this.clock.nowMs();
-    from.recordSeal(piece, seal, nowMs);
+    from.recordSeal(piece, seal);
     const verdict = await store.addSeal(piece, seal);
     if (verdict === 'false') return this.drop(from);
     if (verdict === 'accepted') piece.newsAtMs = nowMs;
@@ -70,14 +76,16 @@ export class Intake {
     const piece = store.find(block.piece);
     if (piece && !piece.seal) await from.sealCheck;
     let verdict: Verdict = 'useless';
+    let asked = false;
     if (piece && !from.hasNamesakeOf(piece) && !neighbourhood.isBanned(from.id)) {
-      const asked = downloads.arrived(from, piece, block);
-      verdict = block.type === 'block' ? await this.plain(piece, block, asked) : this.coded(from, piece, block, asked);
+      asked = downloads.arrived(from, piece, block);
+      verdict =
+        block.type === 'block' ? await this.plain(from, piece, block, asked) : this.coded(from, piece, block, asked);
     }
     if (verdict === 'false') this.drop(from);
     else if (verdict === 'useless') this.counts.duplicateBytes += block.data.length;
     else from.credit(block.data.length, this.clock.nowMs());
-    downloads.schedule();
+    if (verdict !== 'accepted' || block.type !== 'block' || (asked && roomOf(from))) downloads.schedule();
   }
 
   drop(liar: Neighbour): void {
@@ -86,8 +94,13 @@ export class Intake {
     neighbourhood.ban(liar);
   }
 
-  private async plain(piece: Piece, { index, data }: BlockMessage, asked: boolean): Promise<Verdict> {
-    const verdict = await this.parts.store.addBlock(piece, index, data, 'peer');
+  private async plain(
+    neighbour: Neighbour,
+    piece: Piece,
+    { index, hops, data }: BlockMessage,
+    asked: boolean,
+  ): Promise<Verdict> {
+    const verdict = await this.parts.store.addBlock(piece, index, data, { neighbour, hops: hops + 1 });
     if (verdict !== 'accepted') return verdict;
     this.counts.peerBytes += data.length;
     if (!asked) this.counts.pushedBytes += data.length;

@@ -1,11 +1,12 @@
 import { type BlockSet, firstBlocks } from '../protocol/block-set.ts';
-import type { CodedRequestMessage, PeerMessage } from '../protocol/peer-messages.ts';
+import { type CodedRequestMessage, type PeerMessage, UNKNOWN_HOPS } from '../protocol/peer-messages.ts';
 import type { PieceId } from '../protocol/piece-id.ts';
 import { MAX_BLOCKS } from '../protocol/seal.ts';
 import type { ViewerMessage } from '../protocol/signaling-messages.ts';
 import { Announcer } from './announcer.ts';
 import { Clustering } from './clustering.ts';
 import { Coder } from './coder.ts';
+import { Downlink } from './downlink.ts';
 import { Downloads } from './downloads.ts';
 import { Flows } from './flows.ts';
 import { FollowedTracks } from './followed-tracks.ts';
@@ -31,6 +32,7 @@ export class Mesh {
   readonly followed: FollowedTracks;
   readonly uploads: Uploads;
   readonly flows: Flows;
+  readonly downlink: Downlink;
   readonly downloads: Downloads;
   readonly standing: Standing;
   readonly capacity: UploadCapacity;
@@ -48,10 +50,14 @@ export class Mesh {
     this.store = new Store(ports.checker, storeBytes, {
       claimed: (piece) => this.claimed(piece),
       sealed: (piece) => {
-        this.flows.push(piece);
+        this.flows.sealed(piece);
         this.changed(piece, 'milestone');
       },
-      gained: (piece, index) => {
+      gained: (piece, index, from) => {
+        const { neighbour = undefined, hops } =
+          typeof from === 'object' ? from : { hops: from === 'origin' ? 0 : UNKNOWN_HOPS };
+        piece.hops[index] = this.flows.gained(piece.id, index, hops, neighbour);
+        if (piece.complete) this.completed(piece);
         this.coder.gained(piece, index);
         this.changed(piece, piece.complete ? 'milestone' : 'progress');
       },
@@ -81,18 +87,20 @@ export class Mesh {
     this.followed = new FollowedTracks(clock);
     this.capacity = new UploadCapacity(clock, () => this.followed.bitsPerSecond);
     this.uploads = new Uploads(clock, this.capacity, this.coder);
-    this.flows = new Flows(clock, neighbours, this.followed, this.uploads, this.capacity);
+    this.flows = new Flows(clock, neighbours, this);
+    this.downlink = new Downlink(clock, this.followed);
     const spareDownload = (): number =>
-      Math.max(0, (this.downloads.meter.bitsPerSecond ?? 0) - this.followed.bitsPerSecond);
+      Math.max(0, (this.downlink.meter.bitsPerSecond ?? 0) - this.followed.bitsPerSecond);
     this.downloads = new Downloads(
       ports,
       neighbours,
       new RequestPlanner(neighbours, this.flows, this.coder, spareDownload),
+      this.downlink,
     );
     this.intake = new Intake(clock, this);
     this.standing = new Standing(ports, neighbours);
     this.reputation = new Reputation(clock, neighbours);
-    this.announcer = new Announcer(clock, this.store, neighbours, this.coder, this.flows);
+    this.announcer = new Announcer(clock, this.store, neighbours, this.coder, this.flows, this.uploads);
   }
 
   /** Lets go of what has lapsed. To be called every second or so. */
@@ -105,18 +113,23 @@ export class Mesh {
     this.standing.update(this.capacity.bitsPerSecond, this.followed.bitsPerSecond);
   }
 
+  private completed(piece: Piece): void {
+    const timeLeftMs = this.downloads.get(piece)?.urgency.timeLeftMs() ?? 0;
+    this.flows.adopt(piece, this.downlink.spareStripes(timeLeftMs, piece.seal!.blockBytes));
+  }
+
   private claimed(piece: Piece): void {
     if (piece.seal) this.flows.decline(piece, piece.claimed & piece.missing);
     else if (piece.claimed) this.flows.decline(piece, firstBlocks(MAX_BLOCKS));
     this.downloads.review(piece);
-    this.announcer.announce(piece, 'claim');
+    this.announcer.announce(piece, piece.seal && piece.held ? 'progress' : 'claim');
   }
 
   private changed(piece: Piece, news: 'milestone' | 'progress'): void {
     this.uploads.forward(piece);
     this.announcer.announce(piece, news);
     if (piece.complete) this.downloads.stop(piece);
-    else this.downloads.review(piece);
+    else if (news === 'milestone' || this.coder.asks) this.downloads.review(piece);
     piece.onChange?.();
   }
 
@@ -169,14 +182,14 @@ export class Mesh {
       case 'flow-grant':
         return this.flows.granted(from, message);
       case 'flow-end':
-        return this.flows.ended(from, message.track);
+        return this.flows.ended(from, message);
     }
   }
 
   private serve(to: Neighbour, id: PieceId, blocks: BlockSet, withSeal: boolean): void {
     const piece = this.store.find(id);
     const refused = piece && !this.uploads.isBusy(to, this.reputation.favours(to)) ? 0n : blocks;
-    if (piece) this.uploads.add(to, piece, blocks & ~refused, withSeal);
+    if (piece) this.uploads.add(to, piece, blocks & ~refused, withSeal && 'now');
     if (refused) to.link.send({ type: 'busy', piece: id, blocks: refused });
   }
 

@@ -12,11 +12,13 @@ const MAX_DECLINED = 64;
 const FIRST_SHUN_MS = 1000;
 const MAX_SHUN_MS = 60_000;
 
-export interface Holding extends MapEntry {
-  /** When the neighbour first spoke of the piece. */
-  readonly sinceMs: number;
+type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
+
+export interface Holding extends Mutable<Omit<MapEntry, 'piece'>> {
   /** Its seal is of no use here: it is a namesake's, or under an unknown key. */
   foreign: boolean;
+  /** The blocks that it has been told are here. */
+  told: BlockSet;
 }
 
 /** Sets a key as the newest, and drops the oldest when there are too many. */
@@ -49,6 +51,8 @@ export class Neighbour {
   owedBlocks = 0;
   /** When it last sent a block, or began to owe one. */
   quietSinceMs = 0;
+  /** Blocks that it has sent since it was last sent a buffer map. */
+  unconfirmedBlocks = 0;
   /** Its recent time per block. */
   blockMs = 80;
   /** Until when it is not asked for blocks, having said that it is busy. */
@@ -57,7 +61,6 @@ export class Neighbour {
   private shunnedUntilMs = -Infinity;
   private readonly holdings = new Map<string, Holding>();
   private readonly positions = new Map<number, number>();
-  private readonly pushedTracks = new Map<number, boolean>();
   private readonly declined = new Map<string, BlockSet>();
 
   constructor(
@@ -66,25 +69,41 @@ export class Neighbour {
   ) {}
 
   /** Takes in a line of its buffer map, and says whether that was a gain. */
-  record(entry: MapEntry, nowMs: number): boolean {
+  record(entry: MapEntry): boolean {
     const key = pieceKey(entry.piece);
     if (!entry.claimed && !entry.blockCount) {
       this.holdings.delete(key);
       return false;
     }
-    const before = this.holdings.get(key);
-    if (!before) setBounded(this.positions, entry.piece.track, entry.piece.position, MAX_TRACKS);
-    setBounded(this.pushedTracks, entry.piece.track, entry.pushed, MAX_TRACKS);
-    const foreign = before !== undefined && before.foreign && before.tag === entry.tag;
-    setBounded(this.holdings, key, { ...entry, sinceMs: before?.sinceMs ?? nowMs, foreign }, MAX_STORED_PIECES);
-    return !before || entry.blockCount > before.blockCount || (entry.held & ~before.held) !== 0n;
+    const { piece, claimed, blockCount, tag, held, promised, generations } = entry;
+    const holding = this.holdings.get(key);
+    if (!holding) {
+      setBounded(this.positions, piece.track, piece.position, MAX_TRACKS);
+      const first = { claimed, blockCount, tag, held, promised, generations, foreign: false, told: 0n };
+      setBounded(this.holdings, key, first, MAX_STORED_PIECES);
+      return true;
+    }
+    const gained = blockCount > holding.blockCount || (held | holding.held) !== holding.held;
+    holding.foreign &&= holding.tag === tag;
+    holding.claimed = claimed;
+    holding.blockCount = blockCount;
+    holding.tag = tag;
+    holding.held = held;
+    holding.promised = promised;
+    holding.generations = generations;
+    return gained;
   }
 
   /** A seal that it sends shows which file it has, perhaps before its buffer map does. */
-  recordSeal(piece: Piece, seal: Seal, nowMs: number): void {
-    const { claimed = false, held = 0n, generations = [] } = this.holding(piece) ?? {};
-    const [blockCount, tag, pushed] = [seal.hashes.length, sealTag(seal), this.isPushed(piece.id.track)];
-    this.record({ piece: piece.id, claimed, pushed, blockCount, tag, held, generations }, nowMs);
+  recordSeal(piece: Piece, seal: Seal): void {
+    const { claimed = false, held = 0n, promised = 0n, generations = [] } = this.holding(piece) ?? {};
+    const [blockCount, tag] = [seal.hashes.length, sealTag(seal)];
+    this.record({ piece: piece.id, claimed, blockCount, tag, held, promised, generations });
+  }
+
+  told(piece: Piece, held: BlockSet): void {
+    const holding = this.holdings.get(piece.key);
+    if (holding) holding.told = held;
   }
 
   disregard(piece: Piece): void {
@@ -106,11 +125,6 @@ export class Neighbour {
   /** The position of the piece that it took up last on this track. */
   positionOn(track: number): number | undefined {
     return this.positions.get(track);
-  }
-
-  /** Whether flows bring it the whole track, by its latest word. */
-  isPushed(track: number): boolean {
-    return this.pushedTracks.get(track) ?? false;
   }
 
   decline(id: PieceId, blocks: BlockSet): void {

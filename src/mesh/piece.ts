@@ -11,6 +11,8 @@ export class Piece {
   tag = 0;
   spans: readonly Span[] = [];
   readonly blocks: Bytes[] = [];
+  /** For each block, as it is passed on. */
+  readonly hops: number[] = [];
   held: BlockSet = 0n;
   /** Blocks that have arrived and are being hashed. */
   checking: BlockSet = 0n;
@@ -18,6 +20,8 @@ export class Piece {
   claimed: BlockSet = 0n;
   /** Missing blocks that coded ones stand in for: with all the others, they can be decoded. */
   covered: BlockSet = 0n;
+  /** Blocks that had a sender when the seal came. */
+  promised: BlockSet = 0n;
   /** Whether neighbours are being asked for it. */
   wanted = false;
   /** Set while the origin's bytes are here, or coming, without their seal. */

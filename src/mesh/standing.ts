@@ -4,7 +4,7 @@ import type { MeshPorts } from './ports.ts';
 
 const WELL_CONNECTED_LINKS = 3;
 /** Upload, in copies of the stream, that makes a good fetcher. */
-const AMPLE_COPIES = 3;
+const AMPLE_COPIES = 2;
 const RIVAL_BEHIND_PIECES = 3.5;
 const RIVAL_AHEAD_PIECES = 1.5;
 

@@ -22,12 +22,12 @@ function openStore(maxBytes = Infinity) {
 test('takes a block only after its seal, and only if it matches', async () => {
   const store = openStore();
   const piece = store.open(id(1));
-  expect(await store.addBlock(piece, 0, data, 'peer')).toBe('useless');
+  expect(await store.addBlock(piece, 0, data, { hops: 1 })).toBe('useless');
   expect(await store.addSeal(piece, sealOf(1))).toBe('accepted');
-  expect(await store.addBlock(piece, 0, data.with(999, 8), 'peer')).toBe('false');
-  expect(await store.addBlock(piece, 1, data, 'peer')).toBe('false');
+  expect(await store.addBlock(piece, 0, data.with(999, 8), { hops: 1 })).toBe('false');
+  expect(await store.addBlock(piece, 1, data, { hops: 1 })).toBe('false');
   expect(piece.held).toBe(0n);
-  expect(await store.addBlock(piece, 0, data, 'peer')).toBe('accepted');
+  expect(await store.addBlock(piece, 0, data, { hops: 1 })).toBe('accepted');
   expect(piece.complete).toBe(true);
 });
 

@@ -4,16 +4,20 @@ import { spansOf } from '../protocol/generations.ts';
 import { sealTag } from '../protocol/peer-messages.ts';
 import { type PieceId, pieceKey, shortHash } from '../protocol/piece-id.ts';
 import { type Seal, signatureOf } from '../protocol/seal.ts';
+import type { Neighbour } from './neighbour.ts';
 import { blockLength, Piece } from './piece.ts';
 import type { Checker } from './ports.ts';
 
 export const MAX_STORED_PIECES = 2048;
 const MAX_KEYS = 8;
 
+/** A decoded block has no one neighbour. */
+export type BlockSource = 'origin' | 'decoded' | { readonly neighbour: Neighbour; readonly hops: number };
+
 export interface StoreEvents {
   claimed(piece: Piece): void;
   sealed(piece: Piece): void;
-  gained(piece: Piece, index: number): void;
+  gained(piece: Piece, index: number, from: BlockSource): void;
   removed(piece: Piece): void;
 }
 
@@ -102,10 +106,10 @@ export class Store {
     return 'accepted';
   }
 
-  async addBlock(piece: Piece, index: number, data: Bytes, from: 'peer' | 'origin'): Promise<Verdict> {
+  async addBlock(piece: Piece, index: number, data: Bytes, from: BlockSource): Promise<Verdict> {
     const bit = blockBit(index);
     // An origin block is hashed even beside a neighbour's copy, which may yet prove false.
-    if (!piece.seal || piece.held & bit || (from === 'peer' && piece.checking & bit)) return 'useless';
+    if (!piece.seal || piece.held & bit || (from !== 'origin' && piece.checking & bit)) return 'useless';
     const expected = piece.seal.hashes[index];
     if (!expected || data.length !== blockLength(piece.seal, index)) return 'false';
     piece.checking |= bit;
@@ -115,8 +119,8 @@ export class Store {
     if (piece.held & bit) return 'useless';
     piece.blocks[index] = data;
     piece.held |= bit;
-    if (from === 'peer') piece.peerBytes += data.length;
-    if (this.has(piece)) this.events.gained(piece, index);
+    if (from !== 'origin') piece.peerBytes += data.length;
+    if (this.has(piece)) this.events.gained(piece, index, from);
     return 'accepted';
   }
 

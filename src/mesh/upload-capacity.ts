@@ -5,6 +5,10 @@ import { ThroughputMeter } from './throughput-meter.ts';
 const SATURATED_MS = 300;
 /** What a viewer is assumed to have before anything is known, in copies of what it plays. */
 const ASSUMED_COPIES = 1.3;
+/** Long enough that confirmations, which come in bunches, do not inflate the rate. */
+const WINDOW_MS = 1500;
+/** What is left of the peak after each window. */
+const PEAK_KEPT = 0.97;
 const PROBE_AFTER_MS = 4000;
 const PROBE_FACTOR = 1.25;
 
@@ -16,6 +20,10 @@ export class UploadCapacity {
   /** Of blocks that receivers confirm, so that bytes still queued in the network do not count. */
   readonly meter: ThroughputMeter;
   private estimate = 0;
+  /** The meter's time includes each burst's round trip, so on a long path the fullest window says more. */
+  private peak = 0;
+  private measured = 0;
+  private window = { startMs: 0, bytes: 0 };
   private queueingSinceMs: number | undefined;
   private saturatedAtMs = -Infinity;
   private probedAtMs = -Infinity;
@@ -28,7 +36,7 @@ export class UploadCapacity {
   }
 
   get bitsPerSecond(): number {
-    const measured = this.meter.bitsPerSecond ?? 0;
+    const { measured } = this;
     if (this.saturatedAtMs > -Infinity) return Math.max(this.estimate, measured);
     return Math.max(this.estimate, measured, ASSUMED_COPIES * this.playedBitsPerSecond());
   }
@@ -38,13 +46,24 @@ export class UploadCapacity {
     return this.clock.nowMs() - this.saturatedAtMs < PROBE_AFTER_MS;
   }
 
+  confirmed(bytes: number): void {
+    const nowMs = this.clock.nowMs();
+    const elapsedMs = nowMs - this.window.startMs;
+    this.meter.count(bytes);
+    this.window.bytes += bytes;
+    if (elapsedMs >= WINDOW_MS) {
+      this.peak = Math.max(PEAK_KEPT * this.peak, (this.window.bytes * 8000) / elapsedMs);
+      this.window = { startMs: nowMs, bytes: 0 };
+    }
+    this.measured = Math.max(this.peak, this.meter.bitsPerSecond ?? 0);
+  }
+
   /** Says whether any block is now waiting for its link. */
   observe(queueing: boolean): void {
     const nowMs = this.clock.nowMs();
-    const measured = this.meter.bitsPerSecond;
-    if (measured && nowMs - (this.queueingSinceMs ?? nowMs) > SATURATED_MS) {
+    if (nowMs - (this.queueingSinceMs ?? nowMs) > SATURATED_MS && this.measured) {
       this.saturatedAtMs = nowMs;
-      this.estimate = measured;
+      this.estimate = 0;
     }
     this.queueingSinceMs = queueing ? (this.queueingSinceMs ?? nowMs) : undefined;
   }

@@ -18,10 +18,13 @@ const FAVOURED_BACKLOG_MS = 400;
 /** A link that takes nothing for this long is held up at its other end, and is no load on this uplink. */
 const STUCK_MS = 700;
 
+/** `if-lacking` waits for the first block, since by then the neighbour may have the seal from another. */
+type SealDue = 'now' | 'if-lacking' | false;
+
 /** What one neighbour is due of one piece. */
 interface Upload {
   readonly piece: Piece;
-  sealDue: boolean;
+  sealDue: SealDue;
   /** It may include blocks that are not here yet: each goes on as soon as it is checked. */
   due: BlockSet;
   /** Sent, and not yet seen in the neighbour's buffer map. */
@@ -58,10 +61,15 @@ export class Uploads {
     return backlogBytes * 8000 > (favoured ? FAVOURED_BACKLOG_MS : MAX_BACKLOG_MS) * bitsPerSecond;
   }
 
-  add(neighbour: Neighbour, piece: Piece, blocks: BlockSet, withSeal: boolean): void {
+  /** Whether a request that a buffer map prompted now would be taken. */
+  hasRoom(): boolean {
+    return this.backlogBytes() * 8000 <= 250 * this.capacity.bitsPerSecond;
+  }
+
+  add(neighbour: Neighbour, piece: Piece, blocks: BlockSet, sealDue: SealDue): void {
     const upload = this.open(neighbour, piece);
     if (!upload) return;
-    upload.sealDue ||= withSeal;
+    if (sealDue && upload.sealDue !== 'now') upload.sealDue = sealDue;
     upload.due |= blocks & ~upload.unconfirmed;
     if (!piece.seal) piece.obtainSeal?.();
     this.pump(neighbour);
@@ -86,7 +94,8 @@ export class Uploads {
     if (!queue || !upload) return;
     upload.due &= ~blocks;
     if (upload.unconfirmed && !(upload.unconfirmed &= ~blocks)) this.capacity.meter.end();
-    if (!upload.due && !upload.unconfirmed && !upload.sealDue && !upload.coded.size) queue.uploads.delete(piece);
+    if (!upload.due && !upload.unconfirmed && upload.sealDue !== 'now' && !upload.coded.size)
+      queue.uploads.delete(piece);
     if (queue.waitingBytes) this.pump(neighbour);
   }
 
@@ -98,28 +107,39 @@ export class Uploads {
       const state = generations[span.generation];
       if (state === 'decoded' || state === 'unwanted') upload.coded.delete(span);
     }
-    for (const index of blockIndices(upload.unconfirmed & held)) this.capacity.meter.count(piece.blocks[index]!.length);
+    const confirmed = blockIndices(upload.unconfirmed & held);
+    if (confirmed.length)
+      this.capacity.confirmed(confirmed.reduce((sum, index) => sum + piece.blocks[index]!.length, 0));
     this.cancel(neighbour, piece, held);
   }
 
   /** The piece gained its seal or a block. */
   forward(piece: Piece): void {
-    for (const [neighbour, { uploads }] of this.queues) if (uploads.has(piece)) this.pump(neighbour);
+    this.queues.forEach(({ uploads }, neighbour) => {
+      const upload = uploads.get(piece);
+      if (upload && (upload.sealDue === 'now' || upload.coded.size || upload.due & piece.held)) this.pump(neighbour);
+    });
   }
 
   pump(neighbour: Neighbour): void {
     const queue = this.queues.get(neighbour);
     if (!queue) return;
     queue.waitingBytes = 0;
-    for (const upload of [...queue.uploads.values()].toSorted((a, b) => a.piece.priority - b.piece.priority)) {
+    const uploads = [...queue.uploads.values()];
+    if (uploads.length > 1) uploads.sort((a, b) => a.piece.priority - b.piece.priority);
+    for (const upload of uploads) {
       const { piece } = upload;
       if (!piece.seal) continue;
-      if (upload.sealDue) neighbour.link.send({ type: 'seal', seal: piece.seal });
-      upload.sealDue = false;
-      for (const index of blockIndices(upload.due & piece.held)) {
+      const ready = upload.due & piece.held;
+      if (upload.sealDue === 'now' || (upload.sealDue && ready)) {
+        if (upload.sealDue === 'now' || !neighbour.holding(piece)?.blockCount)
+          neighbour.link.send({ type: 'seal', seal: piece.seal });
+        upload.sealDue = false;
+      }
+      for (const index of blockIndices(ready)) {
         const data = piece.blocks[index] as Bytes;
         if (!this.takeRoom(neighbour, queue, upload, data.length)) continue;
-        neighbour.link.send({ type: 'block', piece: piece.id, index, data });
+        neighbour.link.send({ type: 'block', piece: piece.id, index, hops: piece.hops[index]!, data });
         if (!upload.unconfirmed) this.capacity.meter.begin();
         upload.unconfirmed |= blockBit(index);
         upload.due &= ~blockBit(index);
@@ -180,9 +200,9 @@ export class Uploads {
   private backlogBytes(): number {
     const nowMs = this.clock.nowMs();
     let bytes = 0;
-    for (const [{ link }, { waitingBytes, movedAtMs }] of this.queues) {
+    this.queues.forEach(({ waitingBytes, movedAtMs }, { link }) => {
       if (nowMs - movedAtMs < STUCK_MS) bytes += waitingBytes + link.bufferedBytes();
-    }
+    });
     return bytes;
   }
 }

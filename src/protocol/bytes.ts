@@ -1,7 +1,7 @@
 /** Bytes that WebCrypto, MediaSource and data channels accept: never backed by shared memory. */
 export type Bytes = Uint8Array<ArrayBuffer>;
 
-export function concatBytes(parts: readonly Uint8Array[]): Bytes {
+export function concatBytes(parts: readonly ArrayLike<number>[]): Bytes {
   const joined = new Uint8Array(parts.reduce((total, part) => total + part.length, 0));
   let offset = 0;
   for (const part of parts) {
@@ -12,11 +12,15 @@ export function concatBytes(parts: readonly Uint8Array[]): Bytes {
 }
 
 export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return a.length === b.length && a.every((byte, index) => byte === b[index]);
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
+  return true;
 }
 
+const encoder = new TextEncoder();
+
 export function utf8(text: string): Bytes {
-  return new TextEncoder().encode(text);
+  return encoder.encode(text);
 }
 
 export function toBase64Url(bytes: Uint8Array): string {

@@ -9,13 +9,12 @@ import { MalformedError } from './wire.ts';
 const u32 = fc.integer({ min: 0, max: 0xffffffff });
 const piece = fc.record({ track: u32, position: fc.maxSafeNat(), variant: u32 });
 const blocks = fc.bigInt(0n, firstBlocks(1024));
-const stripes = fc.nat(15);
 const generations = fc.array(fc.constantFrom(...GENERATION_STATES), { maxLength: 128 });
 const entry = fc
   .record({
     piece,
     claimed: fc.boolean(),
-    pushed: fc.boolean(),
+    promised: blocks,
     blockCount: fc.nat(1024),
     tag: fc.nat(0xffff),
     held: blocks,
@@ -23,7 +22,7 @@ const entry = fc
   })
   .map((any) => ({
     ...any,
-    pushed: any.pushed && any.blockCount > 0,
+    promised: any.promised & firstBlocks(any.blockCount),
     tag: any.blockCount && any.tag,
     held: any.held & firstBlocks(any.blockCount),
     generations: any.blockCount ? any.generations : [],
@@ -49,9 +48,9 @@ const message = fc.oneof(
   of('cancel', { piece, blocks }),
   of('busy', { piece, blocks }),
   of('seal', { seal }),
-  of('block', { piece, index: fc.nat(1023), data: fc.uint8Array() }),
-  of('flow-request', { track: u32, stripes, belowLevel: fc.nat(255) }),
-  of('flow-grant', { track: u32, stripes, level: fc.nat(255), afterPosition: fc.maxSafeNat() }),
+  of('block', { piece, index: fc.nat(1023), hops: fc.nat(255), data: fc.uint8Array() }),
+  of('flow-request', { track: u32, stripes: blocks, afterPosition: fc.maxSafeNat() }),
+  of('flow-grant', { track: u32, stripes: blocks }),
   of('status', { forwardedBytes: u32, spareUploadBitsPerSecond: u32, layers: fc.nat(255) }),
   of('profile', {
     profile: fc.record({
@@ -69,7 +68,7 @@ const message = fc.oneof(
     coefficients: fc.uint8Array({ maxLength: 32 }),
     data: fc.uint8Array(),
   }),
-  of('flow-end', { track: u32 }),
+  of('flow-end', { track: u32, stripes: blocks }),
 );
 
 test('every message reads back as it was written', () => {

@@ -1,7 +1,7 @@
 import { type BlockSet, firstBlocks } from './block-set.ts';
 import type { Bytes } from './bytes.ts';
 import { GENERATION_STATES, type GenerationState, MAX_GENERATION_BLOCKS, MAX_GENERATIONS } from './generations.ts';
-import { ALL_STRIPES, type MapEntry, MAX_MAP_ENTRIES, type PeerMessage, unsealedEntry } from './peer-messages.ts';
+import { type MapEntry, MAX_MAP_ENTRIES, type PeerMessage, unsealedEntry } from './peer-messages.ts';
 import { readPieceId, writePieceId } from './piece-id.ts';
 import { type Profile, TOP_QUALITY } from './profile.ts';
 import { decodeSeal, MAX_BLOCK_BYTES, MAX_BLOCKS } from './seal.ts';
@@ -29,13 +29,19 @@ const CLAIMED = 1;
 const SEALED = 2;
 const WHOLE = 4;
 const CODES = 8;
-const PUSHED = 16;
+const PROMISED = 16;
 const U32_MAX = 0xffffffff;
 
 function writeBlocks(writer: WireWriter, blocks: BlockSet): WireWriter {
   const bytes: number[] = [];
-  for (let rest = blocks; rest > 0n; rest >>= 8n) bytes.push(Number(rest & 255n));
-  return writer.varint(bytes.length).bytes(Uint8Array.from(bytes));
+  for (let rest = blocks; rest > 0n; rest >>= 32n) {
+    const word = Number(BigInt.asIntN(32, rest));
+    bytes.push(word & 255, (word >> 8) & 255, (word >> 16) & 255, word >>> 24);
+  }
+  while (bytes.at(-1) === 0) bytes.pop();
+  writer.varint(bytes.length);
+  for (const byte of bytes) writer.u8(byte);
+  return writer;
 }
 
 function readBlocks(reader: WireReader): BlockSet {
@@ -54,12 +60,12 @@ function readGenerations(reader: WireReader): GenerationState[] {
 
 function writeEntry(
   writer: WireWriter,
-  { piece, claimed, pushed, blockCount, tag, held, generations }: MapEntry,
+  { piece, claimed, blockCount, tag, held, promised, generations }: MapEntry,
 ): void {
   const whole = held === firstBlocks(blockCount);
   const flags =
     (claimed ? CLAIMED : 0) |
-    (pushed ? PUSHED : 0) |
+    (promised ? PROMISED : 0) |
     (blockCount ? SEALED : 0) |
     (whole ? WHOLE : 0) |
     (generations.length ? CODES : 0);
@@ -70,6 +76,7 @@ function writeEntry(
     .u8(tag >> 8)
     .u8(tag & 255);
   if (!whole) writeBlocks(writer, held);
+  if (promised) writeBlocks(writer, promised);
   if (generations.length) writeGenerations(writer, generations);
 }
 
@@ -82,8 +89,8 @@ function readEntry(reader: WireReader): MapEntry {
   const tag = (reader.u8() << 8) | reader.u8();
   const all = firstBlocks(blockCount);
   const held = flags & WHOLE ? all : readBlocks(reader) & all;
-  const pushed = (flags & PUSHED) !== 0;
-  return { piece, claimed, pushed, blockCount, tag, held, generations: flags & CODES ? readGenerations(reader) : [] };
+  const promised = flags & PROMISED ? readBlocks(reader) & all : 0n;
+  return { piece, claimed, blockCount, tag, held, promised, generations: flags & CODES ? readGenerations(reader) : [] };
 }
 
 function writeProfile(writer: WireWriter, { qualityClass, quality, overlay }: Profile): WireWriter {
@@ -117,18 +124,17 @@ function writeBody(writer: WireWriter, message: PeerMessage): WireWriter {
     case 'seal':
       return writer.bytes(message.seal.encoded);
     case 'block':
-      return writePieceId(writer, message.piece).varint(message.index).bytes(message.data);
+      return writePieceId(writer, message.piece).varint(message.index).u8(message.hops).bytes(message.data);
     case 'coded-request':
       return writePieceId(writer, message.piece).u8(message.generation).u8(message.allowance);
     case 'coded-block':
       writePieceId(writer, message.piece).u8(message.generation).u8(Number(message.recoded));
       return writer.u8(message.coefficients.length).bytes(message.coefficients).bytes(message.data);
     case 'flow-request':
-      return writer.u32(message.track).u8(message.stripes).u8(message.belowLevel);
+      return writeBlocks(writer.u32(message.track), message.stripes).varint(message.afterPosition);
     case 'flow-grant':
-      return writer.u32(message.track).u8(message.stripes).u8(message.level).varint(message.afterPosition);
     case 'flow-end':
-      return writer.u32(message.track);
+      return writeBlocks(writer.u32(message.track), message.stripes);
     case 'profile':
       return writeProfile(writer, message.profile).u8(Number(message.newcomer));
     case 'status':
@@ -136,8 +142,12 @@ function writeBody(writer: WireWriter, message: PeerMessage): WireWriter {
   }
 }
 
+export function writePeerMessage(message: PeerMessage): WireWriter {
+  return writeBody(new WireWriter().u8(TYPES.indexOf(message.type)), message);
+}
+
 export function encodePeerMessage(message: PeerMessage): Bytes {
-  return writeBody(new WireWriter().u8(TYPES.indexOf(message.type)), message).finish();
+  return writePeerMessage(message).finish();
 }
 
 /** Gives nothing for a type that a later release added. Throws `MalformedError`. */
@@ -156,8 +166,10 @@ export function decodePeerMessage(data: Bytes): PeerMessage | undefined {
       return { type, piece: readPieceId(reader), blocks: readBlocks(reader) };
     case 'seal':
       return { type, seal: decodeSeal(reader.bytes(reader.remaining)) };
-    case 'block':
-      return { type, piece: readPieceId(reader), index: reader.varint(MAX_BLOCKS - 1), data: readData(reader) };
+    case 'block': {
+      const [piece, index, hops] = [readPieceId(reader), reader.varint(MAX_BLOCKS - 1), reader.u8()];
+      return { type, piece, index, hops, data: readData(reader) };
+    }
     case 'coded-request':
       return { type, piece: readPieceId(reader), generation: reader.u8(), allowance: reader.u8() };
     case 'coded-block': {
@@ -166,13 +178,10 @@ export function decodePeerMessage(data: Bytes): PeerMessage | undefined {
       return { type, piece, generation, recoded, coefficients, data: readData(reader) };
     }
     case 'flow-request':
-      return { type, track: reader.u32(), stripes: reader.u8() & ALL_STRIPES, belowLevel: reader.u8() };
-    case 'flow-grant': {
-      const track = reader.u32();
-      return { type, track, stripes: reader.u8() & ALL_STRIPES, level: reader.u8(), afterPosition: reader.varint() };
-    }
+      return { type, track: reader.u32(), stripes: readBlocks(reader), afterPosition: reader.varint() };
+    case 'flow-grant':
     case 'flow-end':
-      return { type, track: reader.u32() };
+      return { type, track: reader.u32(), stripes: readBlocks(reader) };
     case 'status':
       return { type, forwardedBytes: reader.varint(), spareUploadBitsPerSecond: reader.varint(), layers: reader.u8() };
     case 'profile':

@@ -10,32 +10,27 @@ export const PEER_VERSION = 1;
 
 export const MAX_MAP_ENTRIES = 256;
 
-/** A track's blocks fall into this many stripes, each of which can have a flow of its own. */
-export const STRIPES = 4;
-
-/** Bit i stands for stripe i. */
-export type StripeSet = number;
-
-export const ALL_STRIPES: StripeSet = 2 ** STRIPES - 1;
+/** In place of a block's hops, when it did not come the way that the sender's flows run. */
+export const UNKNOWN_HOPS = 255;
 
 /** One line of a buffer map. With no claim and no blocks, it withdraws the piece. */
 export interface MapEntry {
   readonly piece: PieceId;
   /** The sender is taking the piece from the origin, or holds the origin's bytes and can get their seal. */
   readonly claimed: boolean;
-  /** Flows are bringing the sender this track in full, so it needs no word of others' progress on it. */
-  readonly pushed: boolean;
   /** 0 until the sender has the seal. */
   readonly blockCount: number;
   /** `sealTag` of the sender's seal. */
   readonly tag: number;
   readonly held: BlockSet;
+  /** Missing blocks that flows should bring, so that the sender needs no word of who has them. */
+  readonly promised: BlockSet;
   /** Empty from a viewer that sends no coded blocks. */
   readonly generations: readonly GenerationState[];
 }
 
 export function unsealedEntry(piece: PieceId, claimed: boolean): MapEntry {
-  return { piece, claimed, pushed: false, blockCount: 0, tag: 0, held: 0n, generations: [] };
+  return { piece, claimed, blockCount: 0, tag: 0, held: 0n, promised: 0n, generations: [] };
 }
 
 export interface RequestMessage {
@@ -49,6 +44,8 @@ export interface BlockMessage {
   readonly type: 'block';
   readonly piece: PieceId;
   readonly index: number;
+  /** How many viewers passed it on before the sender. */
+  readonly hops: number;
   readonly data: Bytes;
 }
 
@@ -70,22 +67,20 @@ export interface CodedBlockMessage {
   readonly data: Bytes;
 }
 
+/** Stripe i is block i of every piece of the track. */
 export interface FlowRequestMessage {
   readonly type: 'flow-request';
   readonly track: number;
-  readonly stripes: StripeSet;
-  /** The sender must stand at a lower level than this. */
-  readonly belowLevel: number;
+  readonly stripes: BlockSet;
+  /** Pieces up to this position are not wanted. With 0, only those that the sender has yet to get are. */
+  readonly afterPosition: number;
 }
 
-export interface FlowGrantMessage {
-  readonly type: 'flow-grant';
+/** A grant of no stripes is a refusal. Either side may end a flow. */
+export interface FlowMessage {
+  readonly type: 'flow-grant' | 'flow-end';
   readonly track: number;
-  /** None is a refusal. */
-  readonly stripes: StripeSet;
-  readonly level: number;
-  /** Pieces up to this position are not pushed. */
-  readonly afterPosition: number;
+  readonly stripes: BlockSet;
 }
 
 /** Sent every 10 s. */
@@ -122,9 +117,7 @@ export type PeerMessage =
   | CodedRequestMessage
   | CodedBlockMessage
   | FlowRequestMessage
-  | FlowGrantMessage
-  /** Either side may end a flow. */
-  | { readonly type: 'flow-end'; readonly track: number };
+  | FlowMessage;
 
 /** Sixteen bits that tell apart two seals for one id, so that a holder of an older namesake is not taken for a liar. */
 export function sealTag({ hashes }: Seal): number {

@@ -5,8 +5,12 @@ export class MalformedError extends Error {}
 
 /** Writes the fields that seals and peer messages are made of. */
 export class WireWriter {
-  private readonly parts: Uint8Array[] = [];
+  private readonly parts: (Uint8Array | number[])[] = [];
   private pending: number[] = [];
+
+  get length(): number {
+    return this.parts.reduce((sum, part) => sum + part.length, this.pending.length);
+  }
 
   u8(value: number): this {
     this.pending.push(value);
@@ -26,13 +30,13 @@ export class WireWriter {
   }
 
   bytes(bytes: Uint8Array): this {
-    this.parts.push(Uint8Array.from(this.pending), bytes);
+    this.parts.push(this.pending, bytes);
     this.pending = [];
     return this;
   }
 
   finish(): Bytes {
-    return concatBytes([...this.parts, Uint8Array.from(this.pending)]);
+    return concatBytes([...this.parts, this.pending]);
   }
 }
 

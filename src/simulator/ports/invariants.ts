@@ -1,6 +1,8 @@
 import type { Mesh } from '../../mesh/mesh.ts';
+import type { Neighbour } from '../../mesh/neighbour.ts';
 import type { Link } from '../../mesh/ports.ts';
 import { MAX_STORED_PIECES } from '../../mesh/store.ts';
+import { blockIndices } from '../../protocol/block-set.ts';
 import type { VirtualLink } from './virtual-links.ts';
 
 export function isStoreBounded({ store }: Mesh): boolean {
@@ -11,16 +13,21 @@ export function isStoreBounded({ store }: Mesh): boolean {
 
 /** Whether some stripe is pushed round in a circle. A flow counts while both of its ends hold to it. */
 export function hasFlowLoop(meshes: readonly Mesh[]): boolean {
-  const owners = new Map<Link | undefined, Mesh>();
-  for (const mesh of meshes) for (const { link } of mesh.neighbourhood.neighbours) owners.set(link, mesh);
+  const ends = new Map<Link | undefined, [Mesh, Neighbour]>();
+  for (const mesh of meshes)
+    for (const neighbour of mesh.neighbourhood.neighbours) ends.set(neighbour.link, [mesh, neighbour]);
   const graphs = new Map<string, Map<Mesh, Mesh[]>>();
   for (const sender of meshes) {
-    for (const { track, stripe, neighbour } of sender.flows.pushes()) {
-      const { other } = neighbour.link as VirtualLink;
-      const receiver = owners.get(other);
-      if (!receiver || receiver.flows.senderOf(track, stripe)?.link !== other) continue;
-      const graph = graphs.get(`${track}/${stripe}`) ?? new Map<Mesh, Mesh[]>();
-      graphs.set(`${track}/${stripe}`, graph.set(sender, [...(graph.get(sender) ?? []), receiver]));
+    for (const { track, outflows } of sender.flows.all()) {
+      for (const [{ link }, { stripes }] of outflows) {
+        const { other } = link as VirtualLink;
+        const [receiver, neighbour] = ends.get(other) ?? [];
+        const agreed = stripes & ((neighbour && receiver?.flows.get(track)?.inflows.get(neighbour)) ?? 0n);
+        for (const stripe of blockIndices(agreed)) {
+          const graph = graphs.get(`${track}/${stripe}`) ?? new Map<Mesh, Mesh[]>();
+          graphs.set(`${track}/${stripe}`, graph.set(sender, [...(graph.get(sender) ?? []), receiver!]));
+        }
+      }
     }
   }
   return [...graphs.values()].some(hasCycle);

@@ -1,10 +1,8 @@
 import { type Link, LINK_LOW_WATER_BYTES, type LinkEvents } from '../../mesh/ports.ts';
-import { encodePeerMessage } from '../../protocol/peer-codec.ts';
+import { writePeerMessage } from '../../protocol/peer-codec.ts';
 import type { PeerMessage } from '../../protocol/peer-messages.ts';
 import type { VirtualClock } from './virtual-clock.ts';
 import { Channel, type Host } from './virtual-network.ts';
-
-const NO_DATA = new Uint8Array();
 
 export interface LinkConditions {
   /** One way, drawn afresh for each message. */
@@ -16,9 +14,12 @@ export interface LinkConditions {
 /** Lets a viewer change or withhold what it sends. */
 export type Tampering = (message: PeerMessage) => PeerMessage | undefined;
 
+/** A buffer map goes to many neighbours in a row, and is measured once. */
+let measured: { message?: PeerMessage; bytes: number } = { bytes: 0 };
+
 function wireBytes(message: PeerMessage): number {
-  if (!('data' in message)) return encodePeerMessage(message).length;
-  return encodePeerMessage({ ...message, data: NO_DATA }).length + message.data.length;
+  if (measured.message !== message) measured = { message, bytes: writePeerMessage(message).length };
+  return measured.bytes;
 }
 
 /** One end of a link. In place of SDP, the offer and the answer carry the ends themselves. */

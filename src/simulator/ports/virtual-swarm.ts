@@ -142,7 +142,7 @@ export class VirtualSwarm {
     }
     return (message) => {
       if (message.type === 'maps') return { ...message, entries: [] };
-      if (message.type === 'flow-grant') return { ...message, stripes: 0 };
+      if (message.type === 'flow-grant') return { ...message, stripes: 0n };
       return 'data' in message ? undefined : message;
     };
   }
