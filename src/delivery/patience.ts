@@ -55,15 +55,11 @@ function lateness({ ahead, rivals }: Rank): number {
   return Math.log2(1 + ahead) / Math.log2(1 + Math.max(rivals, 7));
 }
 
-/**
- * When to stop waiting for neighbours and take all that is missing from the origin. Better-ranked viewers give up
- * sooner: when upload is short they become extra fetchers, and what they fetch may still reach the others in time.
- */
-export function deadlineAtMs({ nowMs, askedAtMs, durationMs, slackMs: slack, firstSlackMs, rank }: Situation): number {
-  const headStartMs = rank.rivals ? (1 - lateness(rank)) * Math.min(firstSlackMs / 4, durationMs / 2) : 0;
+/** When to stop waiting for neighbours and take all that is missing from the origin. */
+export function deadlineAtMs({ nowMs, askedAtMs, durationMs, slackMs: slack, firstSlackMs }: Situation): number {
   // However long the buffer, slow neighbours may not run it down.
   const longestWaitMs = Math.max(2 * durationMs, firstSlackMs / 3);
-  return Math.min(nowMs + slack, askedAtMs + longestWaitMs) - 0 * Math.max(headStartMs, 0);
+  return Math.min(nowMs + slack, askedAtMs + longestWaitMs);
 }
 
 /** When this viewer's turn comes to fetch the blocks that no neighbour has. */
