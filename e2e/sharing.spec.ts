@@ -4,6 +4,8 @@ import { expect, test } from './support/fixtures.ts';
 import { packedStream } from './support/media.ts';
 
 const SECONDS = 30;
+/** 360p at under half the default rate, since at that six viewers who are filling their buffers outrun two slow cores. */
+const LADDER = ['--layers', '90:40,180:100,360:300', '--h264', '90'];
 const THIN_UPLINK = readFileSync(new URL('support/thin-uplink.js', import.meta.url), 'utf8');
 
 async function play({ src, signaling }) {
@@ -40,7 +42,7 @@ function watchForMark() {
 
 const it = test.extend({
   async swarm({ startOrigin, startServe, openViewer }, use) {
-    const origin = await startOrigin(await packedStream({ seconds: SECONDS }, ['--h264', '90']));
+    const origin = await startOrigin(await packedStream({ seconds: SECONDS }, LADDER));
     const server = await startServe({ origins: [origin.url] });
     const options = { src: `${origin.url}/manifest.mpd`, signaling: server.signaling };
     const open = (viewerOptions) => openViewer(undefined, viewerOptions);
@@ -102,12 +104,12 @@ it('a viewer whose video has ended goes on serving, to Firefox, which serves Chr
   const firefox = await openFirefox();
   await firefox.evaluate(play, swarm.options);
   const firefoxStats = () => firefox.evaluate('window.layercast.stats()');
-  await expect.poll(async () => (await firefoxStats()).peerBytes, { timeout: 20_000 }).toBeGreaterThan(1_000_000);
+  await expect.poll(async () => (await firefoxStats()).peerBytes, { timeout: 20_000 }).toBeGreaterThan(500_000);
   await expect.poll(async () => (await firefox.measure()).height, { timeout: 20_000 }).toBe(360);
 
   await first.close();
   const last = await swarm.join();
-  await expect.poll(async () => (await last.stats()).peerBytes, { timeout: 20_000 }).toBeGreaterThan(500_000);
+  await expect.poll(async () => (await last.stats()).peerBytes, { timeout: 20_000 }).toBeGreaterThan(250_000);
   expect(await firefoxStats()).toMatchObject({ droppedPeers: 0 });
 });
 
@@ -134,7 +136,7 @@ it('sharing goes on when signaling is killed, and playback when the supplier clo
   await expect.poll(peerBytes, { intervals: [50] }).toBeGreaterThan(0);
   await swarm.server.close();
   const beforeKill = await peerBytes();
-  await expect.poll(peerBytes, { intervals: [50] }).toBeGreaterThan(beforeKill + 200_000);
+  await expect.poll(peerBytes, { intervals: [50] }).toBeGreaterThan(beforeKill + 100_000);
   expect(await viewer.stats()).toMatchObject({ signaling: 'down', peers: 1 });
 
   const { currentTime, bufferedSeconds } = await viewer.measure();
