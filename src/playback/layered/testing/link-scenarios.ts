@@ -27,7 +27,7 @@ export function linkScenarios({ layers, audio }: LayeredManifest): Record<string
       title: '1.3 × the base layer with audio, from 30 s to 60 s',
       steps: { 0: 3 * top, 30: 1.3 * base, 60: 3 * top },
     },
-    steady: { title: 'Steady, 15% above the middle size', steps: { 0: 1.15 * middle } },
+    steady: { title: 'Steady, 15% above the layer s1t2', steps: { 0: 1.15 * middle } },
   };
 }
 
