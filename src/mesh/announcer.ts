@@ -1,7 +1,7 @@
 import { type MapEntry, MAX_MAP_ENTRIES, type PeerMessage, unsealedEntry } from '../protocol/peer-messages.ts';
 import type { Coder } from './coder.ts';
 import type { Flows } from './flows.ts';
-import type { Neighbour } from './neighbour.ts';
+import type { Holding, Neighbour } from './neighbour.ts';
 import type { Piece } from './piece.ts';
 import type { Clock } from './ports.ts';
 import type { Store } from './store.ts';
@@ -12,6 +12,13 @@ const GAP_MS = { claim: 0, milestone: 40, progress: 200 };
 
 /** A sender learns from a map that its blocks arrived, and is told after this many at the latest. */
 const CONFIRM_BLOCKS = 4;
+
+interface News {
+  readonly piece: Piece;
+  /** Whether it is more than progress. */
+  readonly forAll: boolean;
+  readonly entry: MapEntry;
+}
 
 /** Tells neighbours what this viewer holds, in batches. */
 export class Announcer {
@@ -71,25 +78,29 @@ export class Announcer {
     const whole = { type: 'maps', entries: news.map(({ entry }) => entry) } satisfies PeerMessage;
     const hasRoom = this.uploads.hasRoom();
     for (const neighbour of this.neighbours) {
-      let tells = neighbour.unconfirmedBlocks >= CONFIRM_BLOCKS;
-      for (const { piece, forAll, entry } of news) {
-        tells ||= forAll || !entry.blockCount || (hasRoom && isOffer(neighbour, piece, entry));
-      }
-      if (!tells) continue;
+      const tells = ({ piece, forAll, entry }: News): boolean => {
+        if (!entry.blockCount || (forAll && !piece.complete)) return true;
+        if (!forAll) return hasRoom && isOffer(neighbour.holding(piece), entry);
+        return neighbour.unconfirmedBlocks > 0 || neighbour.holding(piece)?.held !== entry.held;
+      };
+      if (neighbour.unconfirmedBlocks < CONFIRM_BLOCKS && !news.some(tells)) continue;
       neighbour.unconfirmedBlocks = 0;
-      for (const { piece, entry } of news) neighbour.told(piece, entry.held);
+      for (const { piece, entry } of news) {
+        const holding = neighbour.holding(piece);
+        if (holding) holding.told = entry.held;
+      }
       if (news.length > MAX_MAP_ENTRIES) send(neighbour, whole.entries);
       else neighbour.link.send(whole);
     }
     // What could not be offered for want of upload is offered later.
-    for (const { piece } of hasRoom ? [] : news)
+    for (const { piece } of hasRoom ? [] : news) {
       if (this.store.has(piece) && !piece.complete) this.announce(piece, 'progress');
+    }
   }
 }
 
 /** Whether the entry has blocks that the neighbour might ask for, and has not heard of. */
-function isOffer(neighbour: Neighbour, piece: Piece, { held, generations }: MapEntry): boolean {
-  const holding = neighbour.holding(piece);
+function isOffer(holding: Holding | undefined, { held, generations }: MapEntry): boolean {
   if (!holding) return false;
   return generations.includes('serving') || (held & ~(holding.held | holding.promised | holding.told)) !== 0n;
 }

@@ -1,5 +1,5 @@
 import { type BlockSet, firstBlocks } from '../protocol/block-set.ts';
-import { type CodedRequestMessage, type PeerMessage, UNKNOWN_HOPS } from '../protocol/peer-messages.ts';
+import { type CodedRequestMessage, type PeerMessage, UNKNOWN_HOPS, unsealedEntry } from '../protocol/peer-messages.ts';
 import type { PieceId } from '../protocol/piece-id.ts';
 import { MAX_BLOCKS } from '../protocol/seal.ts';
 import type { ViewerMessage } from '../protocol/signaling-messages.ts';
@@ -64,7 +64,9 @@ export class Mesh {
       removed: (piece) => {
         this.downloads.stop(piece);
         this.uploads.drop((_, uploaded) => uploaded === piece);
-        this.announcer.announce(piece, 'progress');
+        // Every viewer lets a live piece go at about the same time, so that needs no word.
+        if (piece.expiresAtMs > clock.nowMs() || !piece.complete) this.announcer.announce(piece, 'progress');
+        else for (const neighbour of this.neighbourhood.neighbours) neighbour.forget(piece);
       },
     });
     this.coder = new Coder(ports, this.store, {
@@ -79,7 +81,7 @@ export class Mesh {
         this.announcer.greet(neighbour);
       },
       message: (neighbour, message, wireBytes) => this.receive(neighbour, message, wireBytes),
-      drain: (neighbour) => this.uploads.pump(neighbour),
+      drain: (neighbour) => this.uploads.drained(neighbour),
       left: (neighbour) => this.left(neighbour),
     });
     const { neighbours } = this.neighbourhood;
@@ -190,6 +192,7 @@ export class Mesh {
     const piece = this.store.find(id);
     const refused = piece && !this.uploads.isBusy(to, this.reputation.favours(to)) ? 0n : blocks;
     if (piece) this.uploads.add(to, piece, blocks & ~refused, withSeal && 'now');
+    else to.link.send({ type: 'maps', entries: [unsealedEntry(id, false)] });
     if (refused) to.link.send({ type: 'busy', piece: id, blocks: refused });
   }
 

@@ -101,9 +101,8 @@ export class Neighbour {
     this.record({ piece: piece.id, claimed, blockCount, tag, held, promised, generations });
   }
 
-  told(piece: Piece, held: BlockSet): void {
-    const holding = this.holdings.get(piece.key);
-    if (holding) holding.told = held;
+  forget(piece: Piece): void {
+    this.holdings.delete(piece.key);
   }
 
   disregard(piece: Piece): void {

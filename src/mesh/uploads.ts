@@ -17,12 +17,16 @@ const MAX_BACKLOG_MS = 150;
 const FAVOURED_BACKLOG_MS = 400;
 /** A link that takes nothing for this long is held up at its other end, and is no load on this uplink. */
 const STUCK_MS = 700;
+const OBSERVE_MS = 100;
+/** A map is worth sending while its answer would find the backlog short enough. */
+const OFFER_BACKLOG_MS = 250;
 
 /** `if-lacking` waits for the first block, since by then the neighbour may have the seal from another. */
 type SealDue = 'now' | 'if-lacking' | false;
 
 /** What one neighbour is due of one piece. */
 interface Upload {
+  readonly neighbour: Neighbour;
   readonly piece: Piece;
   sealDue: SealDue;
   /** It may include blocks that are not here yet: each goes on as soon as it is checked. */
@@ -30,7 +34,7 @@ interface Upload {
   /** Sent, and not yet seen in the neighbour's buffer map. */
   unconfirmed: BlockSet;
   /** By generation: how many coded blocks have been allowed, and how many sent. */
-  readonly coded: Map<Span, { allowed: number; sent: number }>;
+  coded?: Map<Span, { allowed: number; sent: number }>;
   activeAtMs: number;
 }
 
@@ -45,6 +49,8 @@ interface Queue {
 export class Uploads {
   uploadedBytes = 0;
   private readonly queues = new Map<Neighbour, Queue>();
+  private readonly byPiece = new Map<Piece, Set<Upload>>();
+  private observedAtMs = -Infinity;
 
   constructor(
     private readonly clock: Clock,
@@ -63,7 +69,7 @@ export class Uploads {
 
   /** Whether a request that a buffer map prompted now would be taken. */
   hasRoom(): boolean {
-    return this.backlogBytes() * 8000 <= 250 * this.capacity.bitsPerSecond;
+    return this.backlogBytes() * 8000 <= OFFER_BACKLOG_MS * this.capacity.bitsPerSecond;
   }
 
   add(neighbour: Neighbour, piece: Piece, blocks: BlockSet, sealDue: SealDue): void {
@@ -72,16 +78,17 @@ export class Uploads {
     if (sealDue && upload.sealDue !== 'now') upload.sealDue = sealDue;
     upload.due |= blocks & ~upload.unconfirmed;
     if (!piece.seal) piece.obtainSeal?.();
-    this.pump(neighbour);
+    if (sealDue === 'now' || upload.due & piece.held) this.pump(neighbour);
   }
 
   isCoding(neighbour: Neighbour, piece: Piece, span: Span): boolean {
-    return Boolean(this.queues.get(neighbour)?.uploads.get(piece)?.coded.has(span));
+    return Boolean(this.queues.get(neighbour)?.uploads.get(piece)?.coded?.has(span));
   }
 
   /** An allowance of 0 stops the generation. */
   allowCoded(neighbour: Neighbour, piece: Piece, span: Span, allowance: number): void {
-    const coded = this.open(neighbour, piece)?.coded;
+    const upload = this.open(neighbour, piece);
+    const coded = upload && (upload.coded ??= new Map());
     const { allowed = 0, sent = 0 } = coded?.get(span) ?? {};
     if (allowance) coded?.set(span, { allowed: Math.min(allowed + allowance, sent + MAX_GENERATION_BLOCKS), sent });
     else coded?.delete(span);
@@ -92,20 +99,24 @@ export class Uploads {
     const queue = this.queues.get(neighbour);
     const upload = queue?.uploads.get(piece);
     if (!queue || !upload) return;
+    const wasWaiting = upload.due & blocks || upload.coded;
     upload.due &= ~blocks;
     if (upload.unconfirmed && !(upload.unconfirmed &= ~blocks)) this.capacity.meter.end();
-    if (!upload.due && !upload.unconfirmed && upload.sealDue !== 'now' && !upload.coded.size)
+    if (!upload.due && !upload.unconfirmed && upload.sealDue !== 'now' && !upload.coded?.size) {
       queue.uploads.delete(piece);
-    if (queue.waitingBytes) this.pump(neighbour);
+      const others = this.byPiece.get(piece);
+      if (others?.delete(upload) && !others.size) this.byPiece.delete(piece);
+    }
+    if (queue.waitingBytes && wasWaiting) this.pump(neighbour);
   }
 
   /** Takes in a line of the neighbour's buffer map, which confirms blocks and stops generations. */
   confirm(neighbour: Neighbour, piece: Piece, { held, generations }: MapEntry): void {
     const upload = this.queues.get(neighbour)?.uploads.get(piece);
     if (!upload) return;
-    for (const span of upload.coded.keys()) {
+    for (const span of upload.coded?.keys() ?? []) {
       const state = generations[span.generation];
-      if (state === 'decoded' || state === 'unwanted') upload.coded.delete(span);
+      if (state === 'decoded' || state === 'unwanted') upload.coded?.delete(span);
     }
     const confirmed = blockIndices(upload.unconfirmed & held);
     if (confirmed.length)
@@ -115,13 +126,16 @@ export class Uploads {
 
   /** The piece gained its seal or a block. */
   forward(piece: Piece): void {
-    this.queues.forEach(({ uploads }, neighbour) => {
-      const upload = uploads.get(piece);
-      if (upload && (upload.sealDue === 'now' || upload.coded.size || upload.due & piece.held)) this.pump(neighbour);
-    });
+    for (const upload of this.byPiece.get(piece) ?? []) {
+      if (upload.sealDue === 'now' || upload.coded?.size || upload.due & piece.held) this.pump(upload.neighbour);
+    }
   }
 
-  pump(neighbour: Neighbour): void {
+  drained(neighbour: Neighbour): void {
+    if (this.queues.get(neighbour)?.waitingBytes) this.pump(neighbour);
+  }
+
+  private pump(neighbour: Neighbour): void {
     const queue = this.queues.get(neighbour);
     if (!queue) return;
     queue.waitingBytes = 0;
@@ -144,7 +158,7 @@ export class Uploads {
         upload.unconfirmed |= blockBit(index);
         upload.due &= ~blockBit(index);
       }
-      for (const [span, count] of upload.coded) {
+      for (const [span, count] of upload.coded ?? []) {
         for (
           let left = Math.min(count.allowed, this.coder.stock(piece, span, neighbour)) - count.sent;
           left > 0;
@@ -156,6 +170,10 @@ export class Uploads {
         }
       }
     }
+    if (this.clock.nowMs() - this.observedAtMs < OBSERVE_MS) return;
+    // After a gap the queue may have emptied unseen.
+    if (this.clock.nowMs() - this.observedAtMs > 4 * OBSERVE_MS) this.capacity.observe(false);
+    this.observedAtMs = this.clock.nowMs();
     this.capacity.observe(this.backlogBytes() > 2 * LINK_LOW_WATER_BYTES);
   }
 
@@ -166,7 +184,7 @@ export class Uploads {
       for (const upload of uploads.values()) {
         if (!unwanted(neighbour, upload.piece, nowMs - upload.activeAtMs > IDLE_UPLOAD_MS)) continue;
         upload.sealDue = false;
-        upload.coded.clear();
+        upload.coded = undefined;
         this.cancel(neighbour, upload.piece, upload.due | upload.unconfirmed);
       }
       if (!uploads.size) this.queues.delete(neighbour);
@@ -178,7 +196,17 @@ export class Uploads {
     const queue: Queue = this.queues.get(neighbour) ?? { uploads: new Map(), waitingBytes: 0, movedAtMs: nowMs };
     this.queues.set(neighbour, queue);
     if (!queue.uploads.has(piece) && queue.uploads.size < MAX_UPLOADS_PER_NEIGHBOUR) {
-      queue.uploads.set(piece, { piece, sealDue: false, due: 0n, unconfirmed: 0n, coded: new Map(), activeAtMs: 0 });
+      const upload: Upload = {
+        neighbour,
+        piece,
+        sealDue: false,
+        due: 0n,
+        unconfirmed: 0n,
+        coded: undefined,
+        activeAtMs: 0,
+      };
+      queue.uploads.set(piece, upload);
+      this.byPiece.set(piece, (this.byPiece.get(piece) ?? new Set<Upload>()).add(upload));
     }
     const upload = queue.uploads.get(piece);
     if (upload) upload.activeAtMs = nowMs;

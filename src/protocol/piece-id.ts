@@ -23,8 +23,15 @@ export function packagedPieceId(trackName: string, position: number): PieceId {
   return { track: shortHash(trackName), position, variant: 0 };
 }
 
-export function pieceKey({ track, position, variant }: PieceId): string {
-  return `${track}/${position}/${variant}`;
+/** Nearly every message names a recent piece, and a map finds the very same string much sooner than an equal one. */
+const recentKeys: ({ readonly id: PieceId; readonly key: string } | undefined)[] = Array.from({ length: 1024 });
+
+export function pieceKey(id: PieceId): string {
+  const { track, position, variant } = id;
+  const slot = (track + position) & (recentKeys.length - 1);
+  const recent = recentKeys[slot];
+  if (recent?.id.position === position && recent.id.track === track && recent.id.variant === variant) return recent.key;
+  return (recentKeys[slot] = { id, key: [track, position, variant].join('/') }).key;
 }
 
 export function writePieceId(writer: WireWriter, { track, position, variant }: PieceId): WireWriter {

@@ -2,12 +2,15 @@ import type { Mesh } from '../../mesh/mesh.ts';
 import type { Neighbour } from '../../mesh/neighbour.ts';
 import type { Link } from '../../mesh/ports.ts';
 import { MAX_STORED_PIECES } from '../../mesh/store.ts';
-import { blockIndices } from '../../protocol/block-set.ts';
+import { blockIndices, countBlocks } from '../../protocol/block-set.ts';
 import type { VirtualLink } from './virtual-links.ts';
 
 export function isStoreBounded({ store }: Mesh): boolean {
   const pieces = [...store.all()];
-  const heldBytes = pieces.flatMap(({ blocks }) => blocks).reduce((sum, block) => sum + block.length, 0);
+  const heldBytes = pieces.reduce(
+    (sum, { seal, held }) => sum + Math.min(countBlocks(held) * (seal?.blockBytes ?? 0), seal?.length ?? 0),
+    0,
+  );
   return pieces.length <= MAX_STORED_PIECES && heldBytes <= store.maxBytes;
 }
 

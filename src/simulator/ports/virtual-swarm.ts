@@ -12,7 +12,7 @@ import { STREAM, VirtualServer } from './virtual-server.ts';
 
 export { pieceUrl } from './virtual-origin.ts';
 
-const AUDIT_MS = 5000;
+const AUDIT_MS = 10_000;
 /** How long WebRTC takes to give up on a viewer who vanished. */
 const DEAD_LINK_MS = 15_000;
 
