@@ -8,6 +8,8 @@ import { playableFile } from '../../src/packager/vp9/playable-file.ts';
 import { SvcEncoder } from '../../src/packager/vp9/svc-encoder.ts';
 import { type Clip, clipInput } from './clips.ts';
 
+/** libvpx goes to 9, but ffmpeg refuses that. */
+const MAX_FFMPEG_SPEED = 8;
 const IVF_HEADER_BYTES = { file: 32, frame: 12 };
 
 export interface Encoded {
@@ -40,7 +42,7 @@ export async function encodeLayers(clip: Clip, ladder: Ladder, speed: number): P
 
 /** One layer from ffmpeg's libvpx, with the ladder's key frames and threads. No frame is error-resilient, as layers must be. */
 export function encodeStock(clip: Clip, ladder: Ladder, speed: number, rateOptions: string): Encoded {
-  const settings = `-c:v libvpx-vp9 -deadline realtime -cpu-used ${speed} -row-mt 1 -tile-columns 1 -aq-mode 0
+  const settings = `-c:v libvpx-vp9 -deadline realtime -cpu-used ${Math.min(speed, MAX_FFMPEG_SPEED)} -row-mt 1 -tile-columns 1 -aq-mode 0
     -threads ${threadsFor(clip)} -g ${ladder.segmentFrames} -keyint_min ${ladder.segmentFrames} -frame-parallel 0
     ${rateOptions} -f ivf -`;
   const startedAtMs = performance.now();
