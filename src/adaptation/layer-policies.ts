@@ -15,6 +15,8 @@ export interface LayerPolicy {
   readonly path?: { readonly isUpOnly: boolean; readonly stride: (length: number) => number };
   /** Takes a higher layer whenever it can arrive in time, with no margin against falling back. */
   readonly isEager?: boolean;
+  /** Falls when the buffer shows that a layer is not coming, and so can do without a measure of the neighbours. */
+  readonly readsBuffer?: boolean;
   /** Stalls rather than play less than the target. */
   readonly isStrict?: boolean;
 }
@@ -28,6 +30,7 @@ const LOOK_AHEAD: LayerPolicy = {
   ranking: 'weight',
   periodSeconds: CHUNK_SECONDS,
   fitsPlayer: true,
+  readsBuffer: true,
 };
 
 export const LAYER_POLICIES = {
@@ -42,7 +45,7 @@ export const LAYER_POLICIES = {
   },
   'highest-bit-rate': { choose: bestThatFits, ranking: 'bit-rate', periodSeconds: INTERVAL_SECONDS },
   'layer-picking': { choose: (layers) => layers.at(-1)!, ranking: 'rating', periodSeconds: 0, isEager: true },
-  'buffer-thresholds': { choose: bufferThresholds, ranking: 'rating', periodSeconds: 'segment' },
+  'buffer-thresholds': { choose: bufferThresholds, ranking: 'rating', periodSeconds: 'segment', readsBuffer: true },
 } as const satisfies Record<string, LayerPolicy>;
 
 const AUTO: LayerPolicy = {
@@ -58,5 +61,9 @@ const AUTO: LayerPolicy = {
  */
 export const DEFAULT_POLICIES: Record<'quality' | 'savings', LayerPolicy> = {
   quality: AUTO,
-  savings: { ...AUTO, choose: (layers, measurements) => lookAhead(layers, measurements, { ...WINDOWS, needed: 0 }) },
+  savings: {
+    ...AUTO,
+    readsBuffer: true,
+    choose: (layers, measurements) => lookAhead(layers, measurements, { ...WINDOWS, needed: 0 }),
+  },
 };

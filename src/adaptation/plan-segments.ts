@@ -34,6 +34,8 @@ export interface PlanRules<L> {
   readonly bitsPerSecond: number;
   /** Only then are transfers given up, since otherwise they are waiting for something other than the link. */
   readonly isStrained: boolean;
+  /** Pieces mostly wait for a neighbour to get them, so several may as well wait together. */
+  readonly isSupplyShort: boolean;
   /** To rise above the segment before, a layer must have this many times the time that it needs. */
   readonly riseMargin: number;
   /** Takes the aim and nothing else, even if playback has to wait. */
@@ -66,7 +68,10 @@ export function planSegments<L extends LayerOption>(
     isLinkFull ||=
       loading >= LOADING_SEGMENTS || underWaySeconds + moreSeconds > SHARE_OF_DEADLINE * firstDeadlineSeconds;
     if (!isLinkFull) return layer;
-    return asked ?? (!rules.isStrict && !isBaseLoading && timeLeftSeconds < BASE_LEAD_SECONDS ? base : undefined);
+    const isBaseDue = rules.isSupplyShort
+      ? loading < LOADING_SEGMENTS
+      : !isBaseLoading && timeLeftSeconds < BASE_LEAD_SECONDS;
+    return asked ?? (!rules.isStrict && isBaseDue ? base : undefined);
   }
 
   return segments.map((segment) => {

@@ -6,9 +6,12 @@ import { type BlockSet, countBlocks } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import type { Seal } from '../protocol/seal.ts';
 import { SEAL_BOX_HEADER_BYTES } from '../protocol/sealed-file.ts';
+import type { CrowdedOrigin } from './crowded-origin.ts';
+import { CrowdedWait } from './crowded-wait.ts';
 import type { Name, Naming } from './naming.ts';
 import { clip, OriginCopy } from './origin-copy.ts';
 import type { OriginLink } from './origin-link.ts';
+import type { Origin } from './origin.ts';
 import { fetchBlocks } from './origin-ranges.ts';
 import { deadlineAtMs, type Situation, slackMs, turnAtMs } from './patience.ts';
 import { type Delivered, type PieceRequest, placeOf } from './piece-request.ts';
@@ -29,6 +32,7 @@ export interface DeliveryContext {
   readonly swarm: Swarm;
   readonly naming: Naming;
   readonly originLink: OriginLink;
+  readonly crowd: CrowdedOrigin;
   readonly packaged: boolean;
   readonly shortage: Shortage;
   /** How late timers have been firing, as in a background tab. */
@@ -40,7 +44,9 @@ export class Delivery {
   readonly result: Promise<Delivered>;
   private resolve!: (delivered: Delivered) => void;
   private reject!: (reason: unknown) => void;
-  private readonly aborter = new AbortController();
+  private aborter = new AbortController();
+  /** Of a whole transfer that was left to run beside the neighbours, as it shows nothing until it ends. */
+  private racing: AbortController | undefined;
   private readonly place: Place;
   private readonly askedAtMs: number;
   private firstSlackMs: number;
@@ -49,6 +55,7 @@ export class Delivery {
   private hasSeeded = false;
   private lateShare = 0;
   private settled = false;
+  private wait: CrowdedWait | undefined;
   private reportedBytes = 0;
   private seenBlocks: BlockSet = 0n;
   private reviewAtMs = 0;
@@ -85,6 +92,9 @@ export class Delivery {
   review(): void {
     const { clock, swarm, naming } = this.context;
     const { piece } = this;
+    const { isCrowded, isScarce } = this.context.crowd;
+    this.context.crowd.peerBursts.measure(clock.nowMs(), swarm.mesh.intake.receivedBytes);
+    if (piece && isCrowded && !this.settled) this.leaveOrigin(piece);
     if (this.settled || this.copy || (this.named === 'pending' && naming.ready)) return;
     if (piece?.complete) return this.deliver(this.context.payloads.join(piece.blocks), piece.peerBytes);
     if (this.named === 'unshared' || (piece && !swarm.mesh.store.has(piece))) return this.fetchWhole();
@@ -109,6 +119,8 @@ export class Delivery {
     };
     const [deadline, turn] = [this.request.seedOnly ? Infinity : deadlineAtMs(situation), turnAtMs(situation)];
     this.deadlineAtMs = deadlineAtMs(situation);
+    const hasCompany = situation.rank.rivals > 0 || supply !== 'none';
+    if (piece && isScarce && hasCompany) return this.waitOutCrowd(piece, situation, unheld);
     if (nowMs < Math.min(deadline, turn)) {
       if (piece?.seal && this.place.live) this.fetchEarly(piece, piece.seal, situation.slackMs);
       return this.reviewAt(Math.min(deadline, turn));
@@ -137,6 +149,46 @@ export class Delivery {
     else if (this.request.onProgress && !this.copy) this.report(heldBytes(piece), piece.seal?.length);
   }
 
+  /** Gives up a large transfer that a crowded origin is being slow with, once there is a better way. */
+  private leaveOrigin(piece: Piece): void {
+    const { clock, swarm } = this.context;
+    if (!piece.claimed || !swarm.mesh.store.has(piece)) return;
+    const canResume = Boolean(this.copy?.loadedBytes && piece.seal);
+    if (!this.waitFor(piece).leaves(clock.nowMs(), canResume)) return this.reviewAt(Infinity);
+    if (this.copy?.loadedBytes === 0) this.racing = this.aborter;
+    else this.aborter.abort(SETTLED);
+    this.aborter = new AbortController();
+    this.copy?.release();
+    this.copy = undefined;
+    swarm.mesh.store.claim(piece, 0n);
+  }
+
+  private waitOutCrowd(piece: Piece, situation: Situation, unheld: BlockSet): void {
+    if (!piece.wanted) this.pull(piece);
+    const next = this.racing ? Infinity : this.waitFor(piece).next(situation, unheld, this.request);
+    if (typeof next === 'bigint') this.fetch(next);
+    this.reviewAt(typeof next === 'bigint' ? Infinity : next);
+  }
+
+  private waitFor(piece: Piece): CrowdedWait {
+    const { crowd, swarm, shortage } = this.context;
+    return (this.wait ??= new CrowdedWait(piece, crowd, swarm.mesh.neighbourhood.neighbours, shortage.rotation));
+  }
+
+  private pull(piece: Piece): void {
+    const { clock, swarm } = this.context;
+    swarm.mesh.downloads.start(piece, {
+      timeLeftMs: this.request.timeLeftMs,
+      slackMs: () => this.deadlineAtMs - clock.nowMs(),
+    });
+  }
+
+  private get origin(): Origin {
+    const { crowd, originLink } = this.context;
+    const origin = originLink.through(this.request.origin);
+    return this.request.yieldsToCrowd ? crowd.watch(origin, this.request) : origin;
+  }
+
   private get piece(): Piece | undefined {
     return typeof this.named === 'object' ? this.named.piece : undefined;
   }
@@ -160,7 +212,7 @@ export class Delivery {
 
   private attach(name: Name | undefined): void {
     const { clock, swarm } = this.context;
-    const { store, downloads } = swarm.mesh;
+    const { store } = swarm.mesh;
     if (this.settled && !this.copy) return;
     const known = name && store.find(name.id);
     if (known?.seal && !name?.fits(known.seal)) store.remove(known);
@@ -176,12 +228,7 @@ export class Delivery {
       piece.expiresAtMs = this.place.live ? clock.nowMs() + LIVE_KEEP_MS : Infinity;
       if (!this.settled) piece.onChange = () => this.changed(piece);
       if (this.copy) this.copy.share(piece, name);
-      else if (!piece.complete && this.firstSlackMs > 0) {
-        downloads.start(piece, {
-          timeLeftMs: this.request.timeLeftMs,
-          slackMs: () => this.deadlineAtMs - clock.nowMs(),
-        });
-      }
+      else if (!piece.complete && this.firstSlackMs > 0) this.pull(piece);
     }
     this.review();
   }
@@ -218,15 +265,16 @@ export class Delivery {
     if (!piece?.seal || !partial || !originLink.takesRanges) return this.fetchWhole();
     if (!blocks) return this.reviewAt(Infinity);
     const { store } = swarm.mesh;
+    const { signal } = this.aborter;
     store.claim(piece, piece.claimed | blocks);
     fetchBlocks(store, piece, piece.seal, blocks, {
-      origin: originLink.through(request.origin),
+      origin: this.origin,
       payloads: this.context.payloads,
       url: request.url,
       pieceOffset: (request.range?.start ?? 0) + (packaged ? SEAL_BOX_HEADER_BYTES + piece.seal.encoded.length : 0),
-      signal: this.aborter.signal,
+      signal,
     }).catch((error: unknown) => {
-      if (this.settled || this.copy) return;
+      if (signal.aborted || this.copy) return;
       if (isRefusal(error)) return this.fail(error);
       // The player would have asked for the whole piece, so that request decides what it gets.
       originLink.rangeFailed();
@@ -235,8 +283,9 @@ export class Delivery {
   }
 
   private fetchWhole(): void {
-    const { originLink, packaged, swarm } = this.context;
-    const { url, range, origin } = this.request;
+    if (this.racing) return this.reviewAt(Infinity);
+    const { packaged, swarm } = this.context;
+    const { url, range } = this.request;
     const { store, flows, downloads, downlink } = swarm.mesh;
     const copy = (this.copy = new OriginCopy(store, this.context.payloads, packaged));
     this.cancelTimer?.();
@@ -252,14 +301,15 @@ export class Delivery {
       copy.push(clip(chunk, offset, range));
       this.report(copy.loadedBytes, range && range.end - range.start);
     };
-    originLink
-      .through(origin)({ url, range, signal: this.aborter.signal, onChunk })
+    const { signal } = this.aborter;
+    this.origin({ url, range, signal, onChunk })
       .then(() => {
-        if (this.settled) return;
+        if (signal.aborted) return;
+        if (this.copy !== copy && typeof this.named === 'object') copy.share(this.named.piece, this.named.name);
         copy.end();
         this.deliver(copy.bytes(), 0);
       })
-      .catch((error: unknown) => this.fail(error));
+      .catch((error: unknown) => signal.aborted || this.fail(error));
   }
 
   private report(loadedBytes: number, totalBytes: number | undefined): void {
@@ -277,7 +327,8 @@ export class Delivery {
     const originRate = this.context.originLink.meter.bitsPerSecond ?? 0;
     // Neighbours vouch for one step up at most, since what lies above may have to come from the origin.
     const { stepUp = LADDER_STEP_UP } = this.request;
-    const peerRate = Math.min(downlink.meter.bitsPerSecond ?? 0, stepUp * followed.bitsPerSecond);
+    const burstRate = this.request.stepUp ? this.context.crowd.peerBursts.bitsPerSecond : 0;
+    const peerRate = Math.min(Math.max(downlink.meter.bitsPerSecond ?? 0, burstRate), stepUp * followed.bitsPerSecond);
     const bitsPerSecond = peerBytes ? Math.max(originRate, peerRate) : originRate;
     this.resolve({ bytes, peerBytes, originBytes: bytes.length - peerBytes, bitsPerSecond });
   }
@@ -286,8 +337,10 @@ export class Delivery {
     this.settled = true;
     this.cancelTimer?.();
     this.aborter.abort(SETTLED);
+    this.racing?.abort(SETTLED);
     if (!this.piece) return;
     this.piece.onChange = undefined;
+    this.context.crowd.leaveLine(this.piece);
     this.context.swarm.mesh.downloads.stop(this.piece);
   }
 }

@@ -53,6 +53,8 @@ export interface Rates {
   readonly originBitsPerSecond: number | undefined;
   /** All the time so far in which a transfer from the origin was under way. */
   readonly originBusyMs: number;
+  /** The origin has lately been slower than playback, so its rate may say nothing of the link's. */
+  readonly isOriginScarce: boolean;
   readonly peerBitsPerSecond: number | undefined;
   /** An estimate: see `UploadCapacity`. */
   readonly uploadBitsPerSecond: number;

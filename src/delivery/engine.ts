@@ -4,6 +4,7 @@ import { Piece } from '../mesh/piece.ts';
 import type { MeshPorts } from '../mesh/ports.ts';
 import { packagedPieceId, shortHash } from '../protocol/piece-id.ts';
 import type { OverlayFigures } from '../protocol/signaling-messages.ts';
+import { CrowdedOrigin } from './crowded-origin.ts';
 import { Delivery, type DeliveryContext } from './delivery.ts';
 import type { Availability, Engine, EngineOptions, QualityReport, Rates, SharingStats } from './engine-api.ts';
 import { Naming } from './naming.ts';
@@ -30,12 +31,14 @@ export class SwarmEngine implements Engine {
     options: EngineOptions,
     private readonly canShare: boolean = true,
   ) {
-    const swarm: Swarm = new Swarm(ports, options, () => {
+    const reviewAll = (): void => {
       naming.review();
       for (const delivery of this.deliveries) delivery.review();
-    });
+    };
+    const swarm: Swarm = new Swarm(ports, options, reviewAll);
     const naming: Naming = new Naming(ports, options, swarm);
     const originLink = new OriginLink(ports.clock, ports.origin, () => swarm.mesh.intake.receivedBytes);
+    const crowd = new CrowdedOrigin(ports.clock, originLink, swarm.mesh, reviewAll);
     const packaged = options.sealing !== undefined;
     this.context = {
       clock: ports.clock,
@@ -43,6 +46,7 @@ export class SwarmEngine implements Engine {
       swarm,
       naming,
       originLink,
+      crowd,
       packaged,
       shortage: new Shortage(ports.random()),
       timerLagMs: 0,
@@ -93,6 +97,7 @@ export class SwarmEngine implements Engine {
   rates(): Rates {
     return {
       originBitsPerSecond: this.context.originLink.meter.bitsPerSecond,
+      isOriginScarce: this.context.crowd.isScarce,
       originBusyMs: this.context.originLink.meter.totalBusyMs,
       peerBitsPerSecond: this.mesh.downlink.meter.bitsPerSecond,
       uploadBitsPerSecond: this.mesh.capacity.bitsPerSecond,

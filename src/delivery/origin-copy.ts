@@ -68,6 +68,12 @@ export class OriginCopy {
     this.feed();
   }
 
+  /** Leaves the piece to be filled by others. */
+  release(): void {
+    if (this.piece) this.piece.obtainSeal = undefined;
+    this.piece = undefined;
+  }
+
   /** The transfer failed or was aborted. Blocks that were checked stay. */
   abandon(): void {
     if (!this.piece?.seal) this.withdraw();

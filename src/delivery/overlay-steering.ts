@@ -131,12 +131,19 @@ export class OverlaySteering {
     this.engine.reportQuality({ qualityClass, level: current, levels: renditions.length, overlay });
     if (!policy) return this.player.limit(undefined);
 
-    const reach = this.reach(renditions, ids, current, qualityClass > current, policy.algorithm);
+    const reachable = this.reach(renditions, ids, current, qualityClass > current, policy.algorithm);
+    const reach = policy.longestHoldMs === Infinity && this.isCatchingUp ? Math.min(reachable, current) : reachable;
     const nowMs = this.clock.nowMs();
     this.ceiling = reach < current && !endsRound ? Math.min(this.ceiling, current) : reach;
     this.heldSinceMs = reach >= current && reach < qualityClass ? (this.heldSinceMs ?? nowMs) : undefined;
     const isFree = this.ceiling === ids.length - 1 || nowMs - (this.heldSinceMs ?? nowMs) >= policy.longestHoldMs;
     this.player.limit(isFree ? Infinity : this.ceiling);
+  }
+
+  /** Behind a live edge that it could be at. With no origin to carry a rise, it would spend a buffer that it lacks. */
+  private get isCatchingUp(): boolean {
+    const { behindLiveMs, durationMs, timeLeftMs } = this.piece!;
+    return behindLiveMs < Infinity && behindLiveMs > 2 * durationMs && timeLeftMs < REQUEST_WINDOW_MS;
   }
 
   private reach(

@@ -9,6 +9,7 @@ const CLAIM_MS = 2500;
 /** How long blocks are expected from a neighbour who is itself still getting them. */
 const RELAY_MS = 800;
 const MAX_TURN_MS = 1000;
+const CROWDED_ROUND_PIECES = 3;
 
 /** What neighbours can do about the blocks that are missing. */
 export type Supply =
@@ -74,4 +75,15 @@ export function turnAtMs(situation: Situation): number {
   const haste = uploadCopies > 1.8 ? Math.min(1, 20 * shortage) : 0;
   const turnMs = roundMs * (lateness(rank) + Number(awaitingFlow)) * (1 - haste);
   return Math.max(quietFromMs + believedMs + turnMs, linksDueAtMs);
+}
+
+/**
+ * When to turn to a crowded origin. Turns are spread over pieces' durations, so that news of a piece crosses the swarm
+ * before many have begun on it. Neighbours who hold it are given up only when they have sent nothing for a while.
+ */
+export function crowdedTurnAtMs(situation: Situation, gainedAtMs: number): number {
+  const { askedAtMs, durationMs, supply, newsAtMs, rank, linksDueAtMs } = situation;
+  const pieces = { held: 2, claimed: 2, spreading: 1, none: 0 }[supply] + CROWDED_ROUND_PIECES * lateness(rank);
+  const quietFromMs = Math.max(askedAtMs, gainedAtMs, supply === 'held' ? -Infinity : newsAtMs);
+  return Math.max(quietFromMs + pieces * durationMs, linksDueAtMs);
 }

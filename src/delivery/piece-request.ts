@@ -26,6 +26,8 @@ export interface PieceRequest {
    * piece may then be late, or never come: abort it when it is of no more use.
    */
   readonly seedOnly?: boolean;
+  /** The viewer would rather wait than add to the load of an origin that is slower than playback. */
+  readonly yieldsToCrowd?: boolean;
   /** How many times the bit rate being played it takes to step up in quality. 2.5 unless given. */
   readonly stepUp?: number;
   /** The player's own way to the origin, with its hooks and credentials. */

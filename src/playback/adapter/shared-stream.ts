@@ -13,6 +13,8 @@ import { type Playhead, Runway } from './runway.ts';
 /** A manifest's newest segment may be a segment old, and a cache may have kept the manifest for another. */
 const STALE_SEGMENTS = 2;
 const STALE_MARGIN_SECONDS = 1;
+/** Where only overlays with room are entered, neighbours may vouch for any ladder's next step, with a player's margin. */
+const OVERLAY_STEP_UP = 5;
 
 /** What a player is about to load, in terms that hls.js and dash.js have in common. */
 export interface Segment extends Pick<PieceRequest, 'track' | 'position' | 'stride'> {
@@ -47,7 +49,7 @@ export class SharedStream {
     private readonly packagedAt: string | undefined,
     private readonly playhead: () => Playhead | undefined,
     ladder: LadderPlayer,
-    host: Pick<AdapterHost, 'adaptation'>,
+    private readonly host: Pick<AdapterHost, 'adaptation'>,
     clock: Clock = browserClock,
   ) {
     this.steering = new OverlaySteering(engine, clock, ladder, () => overlayPolicy(host.adaptation()));
@@ -64,6 +66,7 @@ export class SharedStream {
       ...place,
       range,
       durationMs: durationSeconds * 1000,
+      ...(this.host.adaptation().goal === 'savings' && { stepUp: OVERLAY_STEP_UP, yieldsToCrowd: true }),
       timeLeftMs: () => runway.timeLeftMs(this.playhead(), startSeconds),
       maxAgeMs:
         live && 1000 * (Math.max(0, live.behindSeconds) + STALE_SEGMENTS * live.longestSeconds + STALE_MARGIN_SECONDS),

@@ -19,6 +19,8 @@ export interface LiveHoldOptions {
   readonly clock: Clock;
   readonly playhead: Playhead;
   readonly isBuffered: (seconds: number) => boolean;
+  /** Catching up would then spend a buffer that the origin cannot refill. */
+  readonly isOriginScarce: () => boolean;
 }
 
 /** Keeps the playhead at the set delay behind live, or inside the window once the viewer has gone back. */
@@ -96,7 +98,7 @@ export class LiveHold {
       const hasCaughtUp = rate > 1 && lagSeconds <= 0;
       if (hasCaughtUp || rate === 1) this.setRate(1);
       if (rate !== 1) this.isFollowing = hasCaughtUp;
-    } else if (!this.isFollowing) {
+    } else if (!this.isFollowing || (lagSeconds > 0 && this.options.isOriginScarce())) {
       this.setRate(1);
     } else if (lagSeconds > JUMP_SECONDS) {
       if (isBuffered(targetSeconds) || clock.nowMs() - this.jumpedAtMs! > JUMP_PATIENCE_MS) this.jump(targetSeconds);

@@ -1,3 +1,4 @@
+import { BurstRate } from '../../adaptation/burst-rate.ts';
 import { LinkEstimate } from '../../adaptation/link-estimate.ts';
 import { bestThatFits } from '../../adaptation/measurements.ts';
 import { planSegments, type SegmentState, wouldStallAt } from '../../adaptation/plan-segments.ts';
@@ -15,6 +16,8 @@ import { Target } from './target.ts';
 
 /** A layer that only just arrives in time would soon be late. A live segment has little time to begin with. */
 const RISE_MARGIN = { onDemand: 3, live: 1.6 };
+/** With no origin to fall back on, a picture that starts on less would soon stop again. */
+const SCARCE_START_SEGMENTS = 3;
 /** Played segments show how long the layer on screen has stood. */
 const HISTORY_SECONDS = 4;
 /** Reading the player's size makes the browser lay out the page. */
@@ -28,6 +31,7 @@ export interface PickerOptions extends Feeds {
 /** Decides which layers of which segments to ask for: measures, lets the policy set a target, and plans toward it. */
 export class Picker {
   private readonly link = new LinkEstimate();
+  private readonly bursts = new BurstRate();
   private readonly target: Target;
   /** An order in which each layer comes after all that it needs. */
   private readonly tracks: readonly Layer[];
@@ -35,6 +39,7 @@ export class Picker {
   private read: { readonly preference: Preference; readonly atMs: number } | undefined;
   private followed: Layer | undefined;
   private isFedByPeers = false;
+  private isOriginScarce = false;
 
   constructor(
     private readonly options: PickerOptions,
@@ -75,7 +80,7 @@ export class Picker {
     this.chooseTarget(preference, near, bitsPerSecond);
 
     // A viewer who is waiting for a picture gets the whole link for it.
-    const isAwaited = [video, audio].some((feed) => feed && !feed.slotOf(first)?.best());
+    const isAwaited = !this.isOriginScarce && [video, audio].some((feed) => feed && !feed.slotOf(first)?.best());
     const played = segmentsBetween(
       (live?.manifest ?? manifest).segments,
       playhead.seconds() - HISTORY_SECONDS,
@@ -87,12 +92,16 @@ export class Picker {
       : played.filter((segment) => segment.position < first.position && video.slotOf(segment));
     const segments = [...past, ...(isAwaited ? [first] : near)];
     const states = segments.map((segment) => this.stateOf(segment));
-    const rate = bitsPerSecond === undefined ? Infinity : Math.max(bitsPerSecond, 1);
+    const rate =
+      bitsPerSecond === undefined
+        ? Infinity
+        : Math.max(bitsPerSecond, this.isOriginScarce ? this.bursts.bitsPerSecond : 0, 1);
     const plan = planSegments(states, {
       layers: preference.layers,
       aim: (previous, heldSeconds) => this.target.stepFrom(previous, heldSeconds, preference),
       bitsPerSecond: rate,
-      isStrained: this.link.isStrained,
+      isStrained: this.link.isStrained && !this.isOriginScarce,
+      isSupplyShort: this.isOriginScarce,
       riseMargin: preference.policy.isEager || this.isStrict ? 1 : RISE_MARGIN[live ? 'live' : 'onDemand'],
       isStrict: this.isStrict,
     });
@@ -108,7 +117,10 @@ export class Picker {
         );
     }
     const isPlaying = [video, audio].every((feed) => !feed || feed.slotOf(first)?.shown);
-    return isPlaying || !second || !wouldStallAt(this.stateOf(second), manifest.layers[0]!, rate);
+    const [base] = manifest.layers;
+    if (!isPlaying && this.isOriginScarce)
+      return near.slice(0, SCARCE_START_SEGMENTS).every((segment) => this.stateOf(segment).missingBits(base!) === 0);
+    return isPlaying || !second || !wouldStallAt(this.stateOf(second), base!, rate);
   }
 
   private preference(): Preference {
@@ -123,13 +135,22 @@ export class Picker {
   /** The rate at which pieces can be had. Where the origin does not fill in for neighbours, theirs is the limit. */
   private measure(): number | undefined {
     const { engine, clock, isSeedOnly } = this.context;
-    const { originBusyMs, peerBitsPerSecond = Infinity } = engine.rates();
+    const { originBusyMs, peerBitsPerSecond, isOriginScarce } = engine.rates();
     const { originBytes, peerBytes } = engine.stats();
     this.link.measure({ atMs: clock.nowMs(), originBytes, peerBytes, originBusyMs });
+    this.bursts.measure(clock.nowMs(), originBytes + peerBytes);
+    this.isOriginScarce = isOriginScarce && peerBitsPerSecond !== undefined;
     const { bitsPerSecond } = this.link;
-    return bitsPerSecond && isSeedOnly() && this.isFedByPeers
-      ? Math.min(bitsPerSecond, peerBitsPerSecond)
-      : bitsPerSecond;
+    if (bitsPerSecond === undefined || peerBitsPerSecond === undefined) return bitsPerSecond;
+    if (this.isSwarmPaced) return Math.max(bitsPerSecond, this.bursts.bitsPerSecond);
+    if (isOriginScarce) return Math.max(bitsPerSecond, peerBitsPerSecond);
+    return isSeedOnly() && this.isFedByPeers ? Math.min(bitsPerSecond, peerBitsPerSecond) : bitsPerSecond;
+  }
+
+  /** Live pieces come as fast as they spread, which says little of how much more the neighbours could bring. */
+  private get isSwarmPaced(): boolean {
+    const dependsOnPeers = this.isFedByPeers || this.isOriginScarce;
+    return Boolean(this.context.live && dependsOnPeers && this.preference().policy.readsBuffer);
   }
 
   private chooseTarget(preference: Preference, near: readonly Segment[], bitsPerSecond: number | undefined): void {
@@ -146,6 +167,7 @@ export class Picker {
     );
     const layer = this.target.update(preference, {
       throughputBitsPerSecond,
+      isSwarmPaced: this.isSwarmPaced,
       bufferedSeconds,
       bufferShare: (bufferedSeconds - seconds) / (fullSeconds - seconds),
       hasHole({ needs }, aheadSeconds) {

@@ -58,6 +58,7 @@ export class Scheduler {
       live,
       isStrict: () => this.picker.isStrict,
       isSeedOnly: () => adaptation().goal === 'savings' && !this.picker.isStrict,
+      yieldsToCrowd: () => adaptation().goal === 'savings',
       onDelivered: (delivered, priority) => this.picker.onDelivered(delivered, priority),
       onError: (error) => this.fail(error),
     };
@@ -72,7 +73,8 @@ export class Scheduler {
     this.picker = new Picker({ manifest, adaptation, device, video, audio }, context);
     this.finisher = new Finisher(manifest, engine);
     const isBuffered = (seconds: number): boolean => this.feeds.every((feed) => feed.trackAt(seconds));
-    this.liveHold = live && new LiveHold({ ...options, live, isBuffered });
+    const isOriginScarce = (): boolean => engine.rates().isOriginScarce;
+    this.liveHold = live && new LiveHold({ ...options, live, isBuffered, isOriginScarce });
   }
 
   update(): void {

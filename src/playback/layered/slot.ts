@@ -30,6 +30,7 @@ export interface SlotContext {
   readonly isStrict: () => boolean;
   /** The origin does not fill in for neighbours on layers above the base. */
   readonly isSeedOnly: () => boolean;
+  readonly yieldsToCrowd: () => boolean;
   readonly onDelivered: (delivered: Delivered, priority: number) => void;
   readonly onError: (error: PlayerError) => void;
 }
@@ -166,6 +167,7 @@ export class Slot<T extends Track> {
       timeLeftMs: (): number => this.timeLeftMs(),
       priority,
       stepUp: STEP_UP,
+      yieldsToCrowd: this.context.yieldsToCrowd(),
       seedOnly: priority > 0 && !this.isAwaited && isSeedOnly(),
     };
     const attempt: Attempt<Delivered> = (signal, onLife) => {

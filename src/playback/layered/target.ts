@@ -1,3 +1,4 @@
+import { Damper } from '../../adaptation/damper.ts';
 import type { Measurements } from '../../adaptation/measurements.ts';
 import { leastVariationPath, STEP_SECONDS } from '../../adaptation/switch-path.ts';
 import type { Layer } from '../../format/layered-manifest.ts';
@@ -10,12 +11,15 @@ const SETTLING_MS = 8000;
 export interface Observations extends Pick<Measurements<Layer>, 'bufferShare' | 'hasHole' | 'probe'> {
   /** Undefined until something has arrived. */
   readonly throughputBitsPerSecond: number | undefined;
+  /** Neighbours set the pace, and they are late now and then with a layer that they can carry. */
+  readonly isSwarmPaced: boolean;
   /** Changes when a segment has been buffered. */
   readonly bufferedSeconds: number;
 }
 
 /** The layer that the viewer is heading for. It asks the policy when that is due, and remembers the answer. */
 export class Target {
+  private readonly damper = new Damper<Layer>();
   private current: Layer | undefined;
   private changedAtMs = 0;
   private hasFallen = false;
@@ -46,9 +50,12 @@ export class Target {
     if (!isDue && !isSettling && layers.includes(current)) return current;
     this.chosenAt = { ms: nowMs, bufferedSeconds };
     const heldSeconds = (nowMs - this.changedAtMs) / 1000;
-    return this.set(
-      policy.choose(layers, { ...observations, throughputBitsPerSecond, current, heldSeconds, hasFallen, isSettling }),
-    );
+    const { isSwarmPaced } = observations;
+    const measured = { ...observations, throughputBitsPerSecond, current, heldSeconds, hasFallen, isSettling };
+    if (!isSwarmPaced || !layers.includes(current)) return this.set(policy.choose(layers, measured));
+    const allowed = this.damper.allowed(layers, current, nowMs);
+    const chosen = policy.choose(allowed, { ...measured, isSettling: isSettling && Boolean(policy.isStrict) });
+    return this.set(policy.isStrict ? chosen : this.damper.toward(chosen, allowed, current, heldSeconds, nowMs));
   }
 
   /** The way to the target: the layer for a segment that follows `previous`, which will have played `heldSeconds`. */

@@ -29,7 +29,7 @@ export const QOE: ScenarioFile = {
     ],
     videoSeconds: 300,
   },
-  player: { policy: 'best-rated' },
+  player: { policy: 'best-rated', goal: 'savings' },
   ...servers(25),
   classes: [
     { name: 'low', share: 56, upKbps: 2250, downKbps: 15_300, best: 's1t2' },
