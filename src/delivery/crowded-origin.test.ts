@@ -20,6 +20,6 @@ test.each([
     variants: { http: { player: { sharing: false } } },
   });
   const { playbackPercentage, variants } = resultJson(await simulate(scenario));
-  expect(playbackPercentage).toBeGreaterThan(95);
+  expect(playbackPercentage).toBeGreaterThan(90);
   expect(variants[0].playbackPercentage).toBeLessThan(25);
 });

@@ -15,15 +15,16 @@ const SLOW_FACTOR = 1.5;
  * player's transfer is unseen until it ends.
  */
 const FULL_LINK_SHARE = { seen: 0.75, unseen: 0.25 };
-const FIRST_SPELL_MS = 10_000;
-const LONGEST_SPELL_MS = 160_000;
+const FIRST_SPELL_MS = 4000;
+const LONGEST_SPELL_MS = 256_000;
 /** Of the best rate seen, with each transfer. */
 const BEST_KEPT = 0.99;
+/** One slow transfer may be chance. After more, the origin is used warily for this long beyond the spell. */
 const WARY_MS = 60_000;
 
 /**
  * Whether the origin has more viewers on it than it can feed. Turning to it then makes a late piece later, for this
- * viewer and for the fetchers on whom all depend. Each slow transfer doubles the time for which a viewer keeps off it.
+ * viewer and for the fetchers on whom all depend. Each slow transfer lengthens the time for which a viewer keeps off it.
  */
 export class CrowdedOrigin {
   readonly peerBursts = new BurstRate();
@@ -72,7 +73,10 @@ export class CrowdedOrigin {
         const rate = rateOf(link.bytes - originBytes);
         const best = Math.max(this.bestBitsPerSecond, this.peerBursts.bitsPerSecond);
         const arriving = rate + rateOf(mesh.intake.receivedBytes - peerBytes);
-        return rate < needed && !(best >= needed && arriving > FULL_LINK_SHARE[playersOwn ? 'unseen' : 'seen'] * best);
+        return (
+          rate < needed &&
+          !(best >= needed && arriving > FULL_LINK_SHARE[playersOwn ? 'unseen' : 'seen'] * best)
+        );
       };
       const judge = (): void => {
         const isOverdue = clock.nowMs() - startMs >= SLOW_FACTOR * durationMs;
@@ -91,8 +95,8 @@ export class CrowdedOrigin {
   private begin(): void {
     if (this.isCrowded) return;
     this.untilMs = this.clock.nowMs() + this.spellMs;
-    this.waryUntilMs = this.untilMs + WARY_MS;
-    this.spellMs = Math.min(2 * this.spellMs, LONGEST_SPELL_MS);
+    this.waryUntilMs = this.untilMs + (this.spellMs > FIRST_SPELL_MS ? WARY_MS : 0);
+    this.spellMs = Math.min(4 * this.spellMs, LONGEST_SPELL_MS);
     this.onCrowded();
   }
 

@@ -41,9 +41,9 @@ export class CrowdedWait {
     const { isCrowded } = crowd;
     if (piece.held !== this.gained.blocks) this.gained = { blocks: piece.held, atMs: nowMs };
     if (piece.claimed & ~piece.held) return Infinity;
-    const somePortion = (of: BlockSet): BlockSet => rarestBlocks(piece, of, this.neighbours, portion, this.rotation);
+    const isNearlyWhole = piece.lacking && countBlocks(piece.missing) <= portion;
     const isLate = timeLeftMs() < situation.durationMs && slackMs <= 0;
-    if (!seedOnly && !isCrowded && isLate && piece.lacking) return somePortion(piece.lacking);
+    if (!seedOnly && !isCrowded && isLate && isNearlyWhole) return piece.lacking;
     // The slack allows for a slow origin, and may have left no time for turns.
     const usualTurnMs = isCrowded ? Infinity : turnAtMs({ ...situation, firstSlackMs: Infinity, shortage: 0 });
     const turnMs = Math.min(crowdedTurnAtMs(situation, this.gained.atMs), usualTurnMs);
@@ -54,7 +54,7 @@ export class CrowdedWait {
     if (!crowd.admits(piece)) return Infinity;
     this.hadTurn = true;
     const blocks = supply === 'held' ? piece.lacking : unheld;
-    return isCrowded && piece.seal ? somePortion(blocks) : blocks;
+    return isCrowded && piece.seal ? rarestBlocks(piece, blocks, this.neighbours, portion, this.rotation) : blocks;
   }
 
   private get portion(): number {

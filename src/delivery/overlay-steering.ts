@@ -16,6 +16,7 @@ import type { Engine } from './engine-api.ts';
 const IDLE_FIGURES_MS = 30_000;
 /** The weight of one piece in the share that comes from neighbours. */
 const PEER_SHARE_WEIGHT = 0.25;
+const RISE_RESERVE_MS = 12_000;
 const EMPTY_OVERLAY = overlayFigures({ viewers: 0, uploadCopies: 0, peerCopies: 0 });
 
 export interface Rendition {
@@ -143,7 +144,7 @@ export class OverlaySteering {
   /** Behind a live edge that it could be at. With no origin to carry a rise, it would spend a buffer that it lacks. */
   private get isCatchingUp(): boolean {
     const { behindLiveMs, durationMs, timeLeftMs } = this.piece!;
-    return behindLiveMs < Infinity && behindLiveMs > 2 * durationMs && timeLeftMs < REQUEST_WINDOW_MS;
+    return behindLiveMs < Infinity && behindLiveMs > 2 * durationMs && timeLeftMs < RISE_RESERVE_MS;
   }
 
   private reach(

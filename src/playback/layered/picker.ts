@@ -30,6 +30,8 @@ export interface PickerOptions extends Feeds {
 
 /** Decides which layers of which segments to ask for: measures, lets the policy set a target, and plans toward it. */
 export class Picker {
+  /** How many segments in a row should have a higher layer before it is shown, where neighbours may miss some. */
+  steadyPieces = 1;
   private readonly link = new LinkEstimate();
   private readonly bursts = new BurstRate();
   private readonly target: Target;
@@ -75,6 +77,7 @@ export class Picker {
     const [first, second] = near;
     const bitsPerSecond = this.measure();
     if (!first) return true;
+    this.steadyPieces = this.isSwarmPaced ? Math.floor(near.length / 2) : 1;
     if (!video.slotOf(first)) this.target.startAfresh();
     const preference = this.preference();
     this.chooseTarget(preference, near, bitsPerSecond);

@@ -64,7 +64,7 @@ export class Scheduler {
     };
     const shared = {
       manifest: (): LayeredManifest => live?.manifest ?? manifest,
-      piecesToSwitchUp: (): number => adaptation().piecesToSwitchUp,
+      piecesToSwitchUp: (): number => Math.max(adaptation().piecesToSwitchUp, this.picker.steadyPieces),
       onChange: (): void => this.update(),
     };
     const video = (this.video = new Feed({ ...shared, sink: videoSink }, context));

@@ -14,6 +14,7 @@ export const HYBRID: ScenarioFile = {
       [2772, 4328, 6378, 7836],
       [4660, 7296, 10_882, 13_957],
     ],
+    delaySeconds: 20,
   },
   player: { policy: 'look-ahead', goal: 'savings' },
   network: { latencyMs: 100, jitterMs: 50, connectMs: 600 },
