@@ -2,7 +2,11 @@ import type { Rank } from '../mesh/standing.ts';
 
 /** Left for the origin's first byte and for the player to append the piece. */
 const MARGIN_MS = 500;
-const ORIGIN_TIME_FACTOR = 1;
+/** The origin gets this much more time than it should need: a share of the whole piece's, or for a few blocks a multiple. */
+const SPARE_SHARE = 0.25;
+const SPARE_FACTOR = 1.5;
+/** With this share of each piece seeded, a good uploader takes its turn at once. */
+const PRESSING_SHORTAGE = 0.05;
 const MAX_OPTIONAL_RESERVE_MS = 800;
 /** How long a silent claim is believed, at least. It may be waiting for the origin and the notary. */
 const CLAIM_MS = 2500;
@@ -30,21 +34,21 @@ export interface Situation {
   readonly firstSlackMs: number;
   readonly supply: Supply;
   readonly newsAtMs: number;
-  readonly rank: Rank;
+  readonly rank: () => Rank;
   /** Whether a neighbour has agreed to push the piece. */
   readonly awaitingFlow: boolean;
   /** Until when links that are still being made are worth waiting for. */
   readonly linksDueAtMs: number;
+  /** `Shortage.share`, for a viewer with ample upload. Else 0. */
   readonly shortage: number;
-  readonly uploadCopies: number;
 }
 
 /**
  * How long neighbours can be given before the origin must be asked, if the piece is to be on time. A layer that playback
  * can do without leaves the origin only so long, or else a crowd that has slowed the origin would turn to it all the more.
  */
-export function slackMs(timeLeftMs: number, originMs: number, optional: boolean): number {
-  const reserveMs = MARGIN_MS + ORIGIN_TIME_FACTOR * originMs;
+export function slackMs(timeLeftMs: number, wholeMs: number, missingShare: number, optional: boolean): number {
+  const reserveMs = MARGIN_MS + wholeMs * (missingShare + Math.min(SPARE_FACTOR * missingShare, SPARE_SHARE));
   return timeLeftMs - (optional ? Math.min(reserveMs, MAX_OPTIONAL_RESERVE_MS) : reserveMs);
 }
 
@@ -70,10 +74,9 @@ export function turnAtMs(situation: Situation): number {
   const quietFromMs = Math.max(askedAtMs, newsAtMs);
   const believedMs = { claimed: Math.max(CLAIM_MS, durationMs), spreading: RELAY_MS, none: 0 }[supply];
   const roundMs = Math.min(firstSlackMs / 3, durationMs / 2, MAX_TURN_MS);
+  const haste = Math.min(1, situation.shortage / PRESSING_SHORTAGE);
   // A viewer at the end of a flow lets its senders go first, which keeps the fetcher at the head of the flows.
-  const { shortage, uploadCopies } = situation;
-  const haste = uploadCopies > 1.8 ? Math.min(1, 20 * shortage) : 0;
-  const turnMs = roundMs * (lateness(rank) + Number(awaitingFlow)) * (1 - haste);
+  const turnMs = roundMs * (lateness(rank()) + Number(awaitingFlow)) * (1 - haste);
   return Math.max(quietFromMs + believedMs + turnMs, linksDueAtMs);
 }
 
@@ -83,7 +86,7 @@ export function turnAtMs(situation: Situation): number {
  */
 export function crowdedTurnAtMs(situation: Situation, gainedAtMs: number): number {
   const { askedAtMs, durationMs, supply, newsAtMs, rank, linksDueAtMs } = situation;
-  const pieces = { held: 2, claimed: 2, spreading: 1, none: 0 }[supply] + CROWDED_ROUND_PIECES * lateness(rank);
+  const pieces = { held: 2, claimed: 2, spreading: 1, none: 0 }[supply] + CROWDED_ROUND_PIECES * lateness(rank());
   const quietFromMs = Math.max(askedAtMs, gainedAtMs, supply === 'held' ? -Infinity : newsAtMs);
   return Math.max(quietFromMs + pieces * durationMs, linksDueAtMs);
 }

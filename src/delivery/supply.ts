@@ -11,7 +11,9 @@ export interface Survey {
   readonly claimers: readonly Neighbour[];
 }
 
-/** What reliable neighbours' buffer maps say of the blocks that a piece lacks. */
+export const NO_SUPPLY: Survey = { supply: 'none', unheld: 0n, claimers: [] };
+
+/** What reliable neighbours' buffer maps say of the blocks that a piece lacks, but for those `promised` by flows. */
 export function survey(piece: Piece, neighbours: Iterable<Neighbour>, nowMs: number, promised: BlockSet = 0n): Survey {
   const claimers: Neighbour[] = [];
   let unheld = piece.seal ? piece.lacking & ~promised : EVERY_BLOCK;

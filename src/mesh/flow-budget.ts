@@ -1,7 +1,7 @@
 import { blockIndices, type BlockSet, blockSetOf, countBlocks, firstBlocks } from '../protocol/block-set.ts';
 
 /** Flows may fill this share of the uplink. The rest is for requests. */
-const UPLOAD_SHARE = 1;
+const UPLOAD_SHARE = 0.8;
 
 /** What this viewer pushes of one track. */
 export interface TrackLoad {

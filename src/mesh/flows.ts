@@ -21,7 +21,7 @@ import type { Uploads } from './uploads.ts';
 /** How long a sender may say nothing of a piece that others offer. A lost packet alone can silence it for a second. */
 const QUIET_MS = 1500;
 /** With less slack than this, blocks are asked of anyone. */
-const URGENT_SLACK_MS = 700;
+const URGENT_SLACK_MS = 300;
 const REST_MS = 5000;
 /** A probe asks for this many stripes, which is all of them in any usual piece. */
 const PROBED_STRIPES = firstBlocks(128);
@@ -84,9 +84,7 @@ export class Flows {
     if (!flows || !late) return;
     piece.promised &= ~late;
     for (const [sender, stripes] of flows.inflows) {
-      if (sender === source || !(stripes & late)) continue;
-      sender.link.send({ type: 'cancel', piece: piece.id, blocks: stripes & late });
-      this.end(flows, sender, stripes & late);
+      if (sender !== source && stripes & late) this.end(flows, sender, stripes & late);
     }
   }
 
@@ -157,6 +155,7 @@ export class Flows {
   ended(neighbour: Neighbour, { track, stripes }: FlowMessage): void {
     this.tracks.get(track)?.removeInflow(neighbour, stripes);
     this.tracks.get(track)?.removeOutflow(neighbour, stripes);
+    this.parts.uploads.stopPushing(neighbour, track, stripes);
   }
 
   left(neighbour: Neighbour): void {

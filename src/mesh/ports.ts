@@ -16,8 +16,8 @@ export interface Checker {
   verify(key: string, data: Bytes, signature: Bytes): Promise<boolean>;
 }
 
-/** A link reports `drain` when what it has buffered falls to this. */
-export const LINK_LOW_WATER_BYTES = 32 * 1024;
+/** A link reports `drain` when what it has buffered falls to this. It is low, since a buffered block cannot be cancelled. */
+export const LINK_LOW_WATER_BYTES = 8 * 1024;
 
 export interface LinkEvents {
   /** Something that the other end needs, to be relayed. */

@@ -4,7 +4,7 @@ import type { MeshPorts } from './ports.ts';
 
 const WELL_CONNECTED_LINKS = 3;
 /** Upload, in copies of the stream, that makes a good fetcher. */
-const AMPLE_COPIES = 2;
+const AMPLE_COPIES = 1.8;
 const RIVAL_BEHIND_PIECES = 3.5;
 const RIVAL_AHEAD_PIECES = 1.5;
 
@@ -19,6 +19,8 @@ export interface Rank {
 export class Standing {
   /** The room's size, as the server last gave it. */
   audience = 1;
+  /** Whether it has the upload to be a good fetcher. */
+  isAmple = false;
   private readonly draw: number;
   private value = 1;
 
@@ -31,8 +33,8 @@ export class Standing {
   }
 
   update(uploadBitsPerSecond: number, playedBitsPerSecond: number): void {
-    const ample = uploadBitsPerSecond > AMPLE_COPIES * playedBitsPerSecond;
-    const handicap = Number(this.neighbours.size < WELL_CONNECTED_LINKS) + Number(!ample);
+    this.isAmple = uploadBitsPerSecond > AMPLE_COPIES * playedBitsPerSecond;
+    const handicap = Number(this.neighbours.size < WELL_CONNECTED_LINKS) + Number(!this.isAmple);
     // A power keeps the value under 1, and keeps a few low draws in every class for when the better ones are absent.
     const value = this.draw ** (1 / (1 + handicap));
     if (value === this.value) return;

@@ -31,6 +31,8 @@ interface Upload {
   sealDue: SealDue;
   /** It may include blocks that are not here yet: each goes on as soon as it is checked. */
   due: BlockSet;
+  /** The part of `due` that no request asked for. */
+  pushed: BlockSet;
   /** Sent, and not yet seen in the neighbour's buffer map. */
   unconfirmed: BlockSet;
   /** By generation: how many coded blocks have been allowed, and how many sent. */
@@ -77,6 +79,7 @@ export class Uploads {
     if (!upload) return;
     if (sealDue && upload.sealDue !== 'now') upload.sealDue = sealDue;
     upload.due |= blocks & ~upload.unconfirmed;
+    upload.pushed = sealDue === 'if-lacking' ? upload.pushed | blocks : upload.pushed & ~blocks;
     if (!piece.seal) piece.obtainSeal?.();
     if (sealDue === 'now' || upload.due & piece.held) this.pump(neighbour);
   }
@@ -108,6 +111,13 @@ export class Uploads {
       if (others?.delete(upload) && !others.size) this.byPiece.delete(piece);
     }
     if (queue.waitingBytes && wasWaiting) this.pump(neighbour);
+  }
+
+  /** Gives up what the flow of these stripes still owes. */
+  stopPushing(neighbour: Neighbour, track: number, stripes: BlockSet): void {
+    for (const { piece, pushed, due } of this.queues.get(neighbour)?.uploads.values() ?? []) {
+      if (piece.id.track === track && pushed & due & stripes) this.cancel(neighbour, piece, pushed & due & stripes);
+    }
   }
 
   /** Takes in a line of the neighbour's buffer map, which confirms blocks and stops generations. */
@@ -174,7 +184,7 @@ export class Uploads {
     // After a gap the queue may have emptied unseen.
     if (this.clock.nowMs() - this.observedAtMs > 4 * OBSERVE_MS) this.capacity.observe(false);
     this.observedAtMs = this.clock.nowMs();
-    this.capacity.observe(this.backlogBytes() > 2 * LINK_LOW_WATER_BYTES);
+    this.capacity.observe(this.backlogBytes() > 4 * MIN_BLOCK_BYTES);
   }
 
   /** Ends the uploads that `unwanted` picks. */
@@ -201,6 +211,7 @@ export class Uploads {
         piece,
         sealDue: false,
         due: 0n,
+        pushed: 0n,
         unconfirmed: 0n,
         coded: undefined,
         activeAtMs: 0,
