@@ -180,7 +180,10 @@ test("a fast sender never has more than a few blocks in a link's buffer", async 
   const world = new World({ pieceBytes: 60 * BLOCK });
   const { holders, viewer } = await swarmWithPiece(world, [{}], { down: 3 * MBIT });
   let most = 0;
-  holders[0].tamper = (message) => ((most = Math.max(most, holders[0].links[0].bufferedBytes())), message);
+  holders[0].tamper = (message) => (
+    (most = Math.max(most, holders[0].links[0].bufferedBytes() + (message.data?.length ?? 0))),
+    message
+  );
   expect(await world.until(viewer.get(1, 30_000))).toMatchObject({ right: true, originBytes: 0 });
   expect(most).toBeGreaterThan(BLOCK);
   expect(most).toBeLessThanOrEqual(LINK_LOW_WATER_BYTES + BLOCK + 100);

@@ -12,6 +12,8 @@ const MAX_OPTIONAL_RESERVE_MS = 800;
 const CLAIM_MS = 2500;
 /** How long blocks are expected from a neighbour who is itself still getting them. */
 const RELAY_MS = 800;
+/** Spreads the best ranks, which in a large room are estimates below 1. */
+const RANK_STEPS = 4;
 const MAX_TURN_MS = 1000;
 const CROWDED_ROUND_PIECES = 3;
 
@@ -57,7 +59,7 @@ export function slackMs(timeLeftMs: number, wholeMs: number, missingShare: numbe
  * start, so the number who start before the first one's blocks reach them hardly grows with the audience.
  */
 function lateness({ ahead, rivals }: Rank): number {
-  return Math.log2(1 + ahead) / Math.log2(1 + Math.max(rivals, 7));
+  return Math.log2(1 + RANK_STEPS * ahead) / Math.log2(1 + RANK_STEPS * Math.max(rivals, 7));
 }
 
 /** When to stop waiting for neighbours and take all that is missing from the origin. */

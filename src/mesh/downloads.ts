@@ -4,7 +4,7 @@ import type { BlockMessage, CodedBlockMessage } from '../protocol/peer-messages.
 import { roomOf } from './block-picking.ts';
 import type { Downlink } from './downlink.ts';
 import { Download, type Urgency } from './download.ts';
-import type { Neighbour } from './neighbour.ts';
+import { Neighbour } from './neighbour.ts';
 import type { Piece } from './piece.ts';
 import type { MeshPorts } from './ports.ts';
 import type { RequestPlanner } from './request-planner.ts';
@@ -19,7 +19,9 @@ export class Downloads {
   private readonly active = new Map<Piece, Download>();
   /** Silent at the last tick. A second tick must agree, as this tab may only have been too busy to hear them. */
   private suspects = new Set<Neighbour>();
-  private scheduled = false;
+  private readonly causes = new Set<Download | Neighbour | 'all'>();
+  /** Whether the downlink's window held requests back at the last planning. */
+  private wasFull = false;
   private ticking = false;
 
   constructor(
@@ -37,7 +39,7 @@ export class Downloads {
     this.active.set(piece, download);
     piece.wanted = true;
     if (!this.ticking) this.tick();
-    this.schedule();
+    this.schedule(download);
   }
 
   get(piece: Piece): Download | undefined {
@@ -47,14 +49,14 @@ export class Downloads {
   stop(piece: Piece): void {
     this.active.get(piece)?.end();
     piece.wanted = false;
-    if (this.active.delete(piece)) this.schedule();
+    if (this.active.delete(piece) && this.wasFull) this.schedule('all');
   }
 
   /** The piece, or what neighbours have of it, has changed. */
   review(piece: Piece): void {
     const download = this.active.get(piece);
     download?.review();
-    if (download) this.schedule();
+    if (download) this.schedule(download);
   }
 
   /** A neighbour has gained some of the piece. */
@@ -65,7 +67,7 @@ export class Downloads {
       !piece.seal ||
       this.planner.codes ||
       (roomOf(neighbour) && held & piece.lacking & ~download.owed & ~download.awaited);
-    if (isOfUse) this.schedule();
+    if (isOfUse) this.schedule(download);
   }
 
   /** Notes a block's arrival, before its check. Says whether it was asked for. */
@@ -90,36 +92,51 @@ export class Downloads {
     download?.release(neighbour, blocks);
     download?.coded.stop(blocks, neighbour);
     neighbour.busyUntilMs = this.ports.clock.nowMs() + BUSY_MS;
-    this.schedule();
+    if (download) this.schedule(download);
   }
 
   /** Moves all that a neighbour owes to the others. */
   abandon(neighbour: Neighbour): void {
     for (const download of this.active.values()) download.abandon(neighbour);
-    this.schedule();
+    this.schedule('all');
   }
 
-  /** Plans once for a burst of events. */
-  schedule(): void {
-    if (this.scheduled || !this.active.size) return;
-    this.scheduled = true;
-    void Promise.resolve().then(() => {
-      this.scheduled = false;
-      const wanted = [...this.active.values()].map((download) => {
-        const { piece, urgency } = download;
-        const timeLeftMs = urgency.timeLeftMs();
-        const holders = timeLeftMs < HIGH_PRIORITY_MS ? 0 : this.countHolders(piece);
-        return { download, holders, priority: piece.priority, timeLeftMs };
-      });
-      const { isReserved } = this.downlink;
-      let roomBytes = this.downlink.windowBytes;
-      for (const download of this.active.values()) roomBytes -= download.comingBytes;
-      for (const { download } of wanted.length > 1 ? orderPieces(wanted) : wanted) {
-        const { owed, comingBytes, piece } = download;
-        this.planner.plan(download, this.ports.clock.nowMs(), isReserved && !piece.onChange ? 0 : roomBytes);
-        if (download.owed !== owed) roomBytes -= download.comingBytes - comingBytes;
-      }
+  /** Plans once for a burst of events: for one piece, for those that one neighbour has, or else for all. */
+  schedule(cause: Download | Neighbour | 'all'): void {
+    if (!this.active.size) return;
+    if (!this.causes.size) void Promise.resolve().then(() => this.plan());
+    this.causes.add(cause);
+  }
+
+  private plan(): void {
+    const { causes, downlink } = this;
+    const senders = [...causes].filter((cause) => cause instanceof Neighbour);
+    const plansAll = causes.has('all') || this.wasFull;
+    const { isReserved } = downlink;
+    let roomBytes = downlink.windowBytes;
+    const due: Download[] = [];
+    for (const download of this.active.values()) {
+      roomBytes -= download.comingBytes;
+      if (plansAll || causes.has(download) || senders.some((sender) => sender.holding(download.piece)))
+        due.push(download);
+    }
+    causes.clear();
+    for (const download of due.length > 1 ? this.order(due) : due) {
+      const { owed, comingBytes, piece } = download;
+      this.planner.plan(download, this.ports.clock.nowMs(), isReserved && !piece.onChange ? 0 : roomBytes);
+      if (download.owed !== owed) roomBytes -= download.comingBytes - comingBytes;
+    }
+    this.wasFull = roomBytes <= 0;
+  }
+
+  private order(downloads: readonly Download[]): Download[] {
+    const wanted = downloads.map((download) => {
+      const { piece, urgency } = download;
+      const timeLeftMs = urgency.timeLeftMs();
+      const holders = timeLeftMs < HIGH_PRIORITY_MS ? 0 : this.countHolders(piece);
+      return { download, holders, priority: piece.priority, timeLeftMs };
     });
+    return orderPieces(wanted).map(({ download }) => download);
   }
 
   private countHolders(piece: Piece): number {
@@ -139,6 +156,6 @@ export class Downloads {
     this.suspects = new Set(silent);
     this.ticking = this.active.size > 0;
     if (this.ticking) this.ports.clock.after(TICK_MS, () => this.tick());
-    this.schedule();
+    this.schedule('all');
   }
 }

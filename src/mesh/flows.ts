@@ -22,6 +22,7 @@ import type { Uploads } from './uploads.ts';
 const QUIET_MS = 1500;
 /** With less slack than this, blocks are asked of anyone. */
 const URGENT_SLACK_MS = 300;
+const BEHIND_PIECES = 4;
 const REST_MS = 5000;
 /** A probe asks for this many stripes, which is all of them in any usual piece. */
 const PROBED_STRIPES = firstBlocks(128);
@@ -111,6 +112,10 @@ export class Flows {
   adopt(piece: Piece, maxStripes: number): void {
     const flows = this.tracks.get(piece.id.track);
     if (!flows) return;
+    if (this.isBehind(piece.id)) {
+      for (const [sender, stripes] of flows.inflows) this.end(flows, sender, stripes);
+      return;
+    }
     let left = maxStripes;
     for (const [source, stripes] of flows.sourcesOf(piece.id.position, piece.held)) {
       if (left <= 0 || !this.mayAsk(flows, source)) continue;
@@ -182,6 +187,13 @@ export class Flows {
     const flows = this.tracks.get(track) ?? new FlowTrack(track);
     this.tracks.set(track, flows);
     return flows;
+  }
+
+  /** A viewer who is catching up asks for what neighbours already have, and has no use yet for what they would push. */
+  private isBehind({ track, position }: PieceId): boolean {
+    const farPosition = position + BEHIND_PIECES * (this.parts.followed.get(track)?.stride ?? 1);
+    const ahead = [...this.neighbours].filter((neighbour) => (neighbour.positionOn(track) ?? -1) >= farPosition);
+    return 4 * ahead.length > this.neighbours.size;
   }
 
   private push(piece: Piece, receiver: Neighbour, stripes: BlockSet): void {

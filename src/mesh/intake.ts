@@ -85,7 +85,7 @@ export class Intake {
     if (verdict === 'false') this.drop(from);
     else if (verdict === 'useless') this.counts.duplicateBytes += block.data.length;
     else from.credit(block.data.length, this.clock.nowMs());
-    if (verdict !== 'accepted' || block.type !== 'block' || (asked && roomOf(from))) downloads.schedule();
+    if (verdict === 'false' || (asked && (block.type !== 'block' || roomOf(from)))) downloads.schedule(from);
   }
 
   drop(liar: Neighbour): void {

@@ -55,7 +55,7 @@ export class Standing {
     });
     const strangers = Math.max(0, this.audience - 1 - this.neighbours.size);
     const far = near.length && (strangers * near.length) / this.neighbours.size;
-    const ahead = near.filter(({ standing }) => standing < this.value).length + Math.floor(far * this.value);
+    const ahead = near.filter(({ standing }) => standing < this.value).length + far * this.value;
     return { ahead, rivals: near.length + far };
   }
 }
