@@ -49,7 +49,7 @@ export class Swarm {
     this.mesh = new Mesh(ports, STORE_BYTES, (message) => this.signaling.send(message), onChange);
     this.reporter = new Reporter(ports.clock, this.mesh, this.signaling);
     this.survey = new OverlaySurvey(ports.clock, this.signaling);
-    this.mesh.coder.mode = options.coding ?? 'auto';
+    this.mesh.coder.use(options.coding ?? 'auto');
     if (sealing) this.mesh.store.trust(sealing.stream, sealing.key);
   }
 

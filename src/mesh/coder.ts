@@ -57,6 +57,12 @@ export class Coder {
     return this.mode === 'on';
   }
 
+  /** A viewer who will decode loads the kernel now, since one generation is a long task without it. */
+  use(mode: CodingMode): void {
+    this.mode = mode;
+    if (this.asks) void this.kernel;
+  }
+
   /** For the buffer map. A viewer that does not code gives none. */
   states(piece: Piece): GenerationState[] {
     if (this.mode === 'off') return [];
@@ -149,8 +155,6 @@ export class Coder {
       const generation = new Generation<LoggedBlock>(span.size, blockLength(piece.seal!, span.first));
       for (const block of plainBlocks(piece, span)) generation.add(block);
       decodings.set(span.generation, (decoding = { generation, polluted: false }));
-      // Asking for the kernel now gives it time to load before the decoding.
-      void this.kernel;
     }
     return decoding;
   }
