@@ -1,0 +1,64 @@
+import { expect, test } from 'vitest';
+import { hasFlowLoop } from './invariants.ts';
+import { pieceUrl, VirtualSwarm } from './virtual-swarm.ts';
+
+const LINK = { upBitsPerSecond: 8e6, downBitsPerSecond: 8e6 };
+const createSwarm = () =>
+  new VirtualSwarm({
+    seed: 1,
+    latencyMs: 20,
+    jitterMs: 5,
+    connectMs: 100,
+    linkFailureShare: 0,
+    origin: { bitsPerSecond: Infinity, latencyMs: 10 },
+    pieceBytes: () => 300_000,
+  });
+
+async function get(swarm, { engine }, position, leftMs, more = {}) {
+  const dueAtMs = swarm.clock.nowMs() + leftMs;
+  const timeLeftMs = () => dueAtMs - swarm.clock.nowMs();
+  const request = { track: 'v', position, url: pieceUrl('v', position), durationMs: 2000, timeLeftMs, ...more };
+  const delivered = engine.get(request);
+  await swarm.clock.run(leftMs + 2000);
+  return delivered;
+}
+
+test.each(['off', 'on'])('with coding %s, a liar is caught though payloads are only sizes', async (coding) => {
+  const swarm = createSwarm();
+  const [honest, liar] = [swarm.join(LINK), swarm.join({ ...LINK, behaviour: 'liar' })];
+  for (const seat of [honest, liar]) await get(swarm, seat, 1, 0);
+  const viewer = swarm.join({ ...LINK, coding });
+  await swarm.clock.run(2000);
+  expect((await get(swarm, viewer, 1, 6000)).peerBytes).toBeGreaterThan(0);
+  expect(viewer.engine.stats()).toMatchObject({ droppedPeers: 1, peers: 1 });
+  expect(viewer.engine.stats().codedBytes > 0).toBe(coding === 'on');
+  expect(swarm.violations()).toEqual([]);
+});
+
+test('an engine that takes blocks unchecked is reported', async () => {
+  const swarm = createSwarm();
+  const [liar, viewer] = [swarm.join({ ...LINK, behaviour: 'liar' }), swarm.join(LINK)];
+  await get(swarm, liar, 1, 0);
+  const { store } = viewer.engine.mesh;
+  const { hashes } = swarm.origin.file(pieceUrl('v', 1)).hashes;
+  const addBlock = store.addBlock.bind(store);
+  store.addBlock = (piece, index, ...rest) => {
+    store.checker = { verify: async () => true, sha256: async () => hashes[index] };
+    return addBlock(piece, index, ...rest);
+  };
+  await get(swarm, viewer, 1, 6000);
+  expect(swarm.violations()).toEqual(['a false byte was played']);
+});
+
+test('a flow that is turned round on its sender is reported as a loop', async () => {
+  const swarm = createSwarm();
+  const seats = [swarm.join(LINK), swarm.join(LINK)];
+  await get(swarm, seats[0], 1, 0, { maxAgeMs: 9000 });
+  await get(swarm, seats[1], 1, 2500, { maxAgeMs: 9000 });
+  const meshes = seats.map(({ engine }) => engine.mesh);
+  const [[sender], [receiver]] = meshes.map(({ flows }) => [...flows.all()]);
+  expect([receiver.inflowStripes > 0n, hasFlowLoop(meshes)]).toEqual([true, false]);
+  sender.addInflow([...sender.outflows.keys()][0], 1n);
+  receiver.outflows.set([...receiver.inflows.keys()][0], { stripes: 1n, afterPosition: 0 });
+  expect(hasFlowLoop(meshes)).toBe(true);
+});
