@@ -10,6 +10,8 @@ export const PROGRAMS = {
   },
   firefox: { setting: 'FIREFOX_PATH', names: ['firefox-esr', 'firefox'], aptPackage: 'firefox-esr' },
   ffmpeg: { setting: undefined, names: ['ffmpeg'], aptPackage: 'ffmpeg' },
+  'redis-server': { setting: undefined, names: ['redis-server'], aptPackage: 'redis-server' },
+  openssl: { setting: undefined, names: ['openssl'], aptPackage: 'openssl' },
 };
 
 /** @typedef {keyof typeof PROGRAMS} Program */

@@ -4,7 +4,7 @@ import { ensurePrograms } from './ensure-programs.js';
 import { run } from './project.js';
 
 ensureInstalled();
-ensurePrograms(['chromium', 'firefox', 'ffmpeg']);
+ensurePrograms(['chromium', 'firefox', 'ffmpeg', 'redis-server', 'openssl']);
 ensureBuilt();
 
 // Under NODE_ENV=production, React would drop the StrictMode checks that tests rely on.

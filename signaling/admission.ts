@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
 import { canonicalUrl, type UrlRules } from '../src/protocol/canonical-url.ts';
 import type { JoinMessage } from '../src/protocol/signaling-messages.ts';
+import { badToken } from './join-token.ts';
 import { notAllowedMessage, type OriginAccess } from './origin-access.ts';
+import { parseHttpUrl } from './settings.ts';
 import { Refusal } from './viewer-messages.ts';
 
 /** Who a viewer is and where it belongs. It follows from the join alone, so every server decides alike. */
@@ -14,19 +16,34 @@ export interface Admission {
 }
 
 /** 120 bits. The purpose keeps a name from colliding with a URL or a secret. */
-function digest(purpose: string, text: string): string {
+export function digest(purpose: string, text: string): string {
   return createHash('sha256').update(`layercast ${purpose}\0${text}`).digest('base64url').slice(0, 20);
 }
 
-/** Throws `Refusal`. */
-export function admit({ secret, url, sealed, name }: JoinMessage, access: OriginAccess): Admission {
+/** `granted` is the stream that the viewer's token names, if the server needs tokens. Throws `Refusal`. */
+export function admit(join: JoinMessage, access: OriginAccess, granted?: string): Admission {
+  const { secret, url, sealed, name } = join;
   const manifest = new URL(url);
   const isAllowed = sealed ? access.acceptsPackaged(manifest) : access.routeTo(manifest) !== undefined;
   if (!isAllowed) throw new Refusal('origin-not-allowed', notAllowedMessage(manifest));
 
   const id = digest('viewer', secret);
-  if (sealed) return { id, room: `packaged:${sealed}`, stream: sealed };
+  // A join can pair any URL with any name or id. So the grant is part of the room, and leads to no other grant's viewers.
+  const wing = granted === undefined ? '' : `:${digest('grant', matchGrant(granted, join, access))}`;
+  if (sealed) return { id, room: `packaged:${sealed}${wing}`, stream: sealed };
   const rules = access.rulesFor(manifest);
   const stream = name ? digest('name', name) : digest('url', canonicalUrl(url, rules));
-  return { id, room: `notarized:${stream}`, stream, rules };
+  return { id, room: `notarized:${stream}${wing}`, stream, rules };
+}
+
+/** The grant, in a form that is alike for all viewers of the stream. */
+function matchGrant(granted: string, { url, sealed, name }: JoinMessage, access: OriginAccess): string {
+  // A packaged stream has several manifests in one folder, and a player may fall back from one to another.
+  const formOf = (manifest: URL): string =>
+    canonicalUrl((sealed ? new URL('.', manifest) : manifest).href, access.rulesFor(manifest));
+  const grantedUrl = parseHttpUrl(granted);
+  const own = formOf(new URL(url));
+  if (grantedUrl && formOf(grantedUrl) === own) return `url ${own}`;
+  if (granted === name) return `name ${name}`;
+  throw badToken(`is for another stream. Its "stream" claim must be the manifest's URL, or the player's streamName`);
 }

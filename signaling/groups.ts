@@ -51,20 +51,21 @@ export class Groups {
 
   figures(overlay: number): OverlayFigures {
     const { pool, uploadHundredths = 0, peerHundredths = 0 } = this.groups.get(overlayGroup(overlay)) ?? {};
-    const totals = {
-      viewers: pool?.size ?? 0,
-      uploadCopies: uploadHundredths / SCALE,
-      peerCopies: peerHundredths / SCALE,
-    };
-    const { resourceIndex, efficiency } = overlayFigures(totals);
-    return {
-      resourceIndex: Math.round(resourceIndex * SCALE) / SCALE,
-      efficiency: Math.round(efficiency * SCALE) / SCALE,
-    };
+    return figuresOf(pool?.size ?? 0, uploadHundredths, peerHundredths);
   }
 }
 
-function count(group: Group, { uploadCopies = 0, peerCopies = 0 }: ReportMessage, sign: 1 | -1): void {
-  group.uploadHundredths += sign * Math.round(uploadCopies * SCALE);
-  group.peerHundredths += sign * Math.round(peerCopies * SCALE);
+export function hundredths(copies: number = 0): number {
+  return Math.round(copies * SCALE);
+}
+
+export function figuresOf(viewers: number, uploadHundredths: number, peerHundredths: number): OverlayFigures {
+  const totals = { viewers, uploadCopies: uploadHundredths / SCALE, peerCopies: peerHundredths / SCALE };
+  const { resourceIndex, efficiency } = overlayFigures(totals);
+  return { resourceIndex: hundredths(resourceIndex) / SCALE, efficiency: hundredths(efficiency) / SCALE };
+}
+
+function count(group: Group, { uploadCopies, peerCopies }: ReportMessage, sign: 1 | -1): void {
+  group.uploadHundredths += sign * hundredths(uploadCopies);
+  group.peerHundredths += sign * hundredths(peerCopies);
 }

@@ -44,6 +44,14 @@ test.each([
   [{ ignorePaths: ['.*'] }, 'matches every path'],
   [{ mirrors: { 'https://c.test': 'https://b.test', 'https://b.test': 'https://a.test' } }, 'one main origin'],
   [{ trustedMesh: 'false' }, 'true or false'],
+  [{ redis: 'localhost:6379' }, 'like redis://'],
+  [{ iceServers: ['stun://stun.test'] }, 'like stun:HOST'],
+  [{ iceServers: ['turn:turn.test'] }, '--turn-secret'],
+  [{ tokenSecrets: ['short'] }, '32 bytes'],
+  [{ tokenSecrets: [undefined] }, 'array of strings'],
+  [{ trustProxies: ['proxy.test'] }, 'like 10.0.0.0/8'],
+  [{ signingKeys: ['key.pem'] }, 'not a P-256 private key'],
+  [{ maxViewers: 0 }, 'above 0'],
   [{ path: 'signal' }, 'like /signal'],
 ])('explains what is wrong with %j', (options, advice) => {
   expect(() => createSignaling(createServer(), options)).toThrow(advice);

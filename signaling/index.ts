@@ -1,11 +1,16 @@
-import type { IncomingMessage, Server } from 'node:http';
+import { type IncomingMessage, type Server, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { Notary } from './notary/notary.ts';
+import { type Caller, identifyCaller } from './caller.ts';
+import { Headcount, type Rejection } from './headcount.ts';
+import { IceServers } from './ice-servers.ts';
+import type { Health } from './monitor.ts';
 import { OriginAccess } from './origin-access.ts';
-import { MemoryRooms } from './rooms.ts';
-import { type Services, Session } from './session.ts';
-import { parseSettings, type SignalingOptions } from './settings.ts';
+import { startServices } from './services.ts';
+import { Session } from './session.ts';
+import { parseSettings } from './settings.ts';
+import type { SignalingOptions } from './signaling-options.ts';
 import { MAX_MESSAGE_BYTES } from './viewer-messages.ts';
 
 export type { SignalingOptions };
@@ -13,9 +18,15 @@ export type { SignalingOptions };
 const HEARTBEAT_MS = 15_000;
 const CLOSE_GRACE_MS = 500;
 const GOING_AWAY = 1001;
+/** Viewers are sent away in batches, so that they do not all reach the other nodes at once. */
+const DRAIN_BATCH = 250;
+const DRAIN_GAP_MS = 100;
 
 export interface Signaling {
-  /** Disconnects every viewer and unmounts. The HTTP server keeps running. */
+  health(): Health;
+  /** In Prometheus's text format. */
+  metrics(): Promise<string>;
+  /** Turns newcomers away, disconnects every viewer and unmounts. The HTTP server keeps running. */
   close(): Promise<void>;
 }
 
@@ -27,12 +38,10 @@ export function createSignaling(server: Server, options: SignalingOptions = {}):
     );
   }
   const settings = parseSettings(options);
-  const services: Services = {
-    rooms: new MemoryRooms(Math.random),
-    notary: new Notary(),
-    trustedMesh: settings.trustedMesh,
-  };
   const sessions = new Map<WebSocket, Session>();
+  const welcomeAgain = (): void => sessions.forEach((session) => session.welcomeAgain());
+  const services = startServices(settings, new IceServers(server, settings), welcomeAgain);
+  const headcount = new Headcount(settings);
   const upgrader = new WebSocketServer({
     noServer: true,
     clientTracking: false,
@@ -40,31 +49,62 @@ export function createSignaling(server: Server, options: SignalingOptions = {}):
     maxPayload: MAX_MESSAGE_BYTES,
   });
   const heartbeats = setInterval(() => sessions.forEach((session) => session.heartbeat()), HEARTBEAT_MS).unref();
+  let closing: Promise<void> | undefined;
 
   function onUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
-    if (request.url?.split('?', 1)[0] === settings.path) {
-      upgrader.handleUpgrade(request, socket, head, (webSocket) => accept(webSocket, request));
-    } else if (server.listeners('upgrade').length === 1) {
-      // Nobody else will answer, and Node would leave the socket open for ever.
-      socket.on('error', () => socket.destroy());
-      socket.end('HTTP/1.1 404 Not Found\r\nConnection: close\r\nContent-Length: 0\r\n\r\n', () => socket.destroy());
-    }
+    if (request.url?.split('?', 1)[0] === settings.path) upgrade(request, socket, head);
+    // Nobody else will answer, and Node would leave the socket open for ever.
+    else if (server.listeners('upgrade').length === 1) reject(socket, { status: 404, message: 'Not found.' });
   }
 
-  function accept(webSocket: WebSocket, request: IncomingMessage): void {
-    sessions.set(webSocket, new Session(webSocket, new OriginAccess(settings, request), services));
-    webSocket.on('close', () => sessions.delete(webSocket));
+  function upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
+    if (closing) return reject(socket, { status: 503, message: 'This server is shutting down.' });
+    const caller = identifyCaller(request, settings);
+    const rejection = headcount.check(caller);
+    if (rejection) {
+      services.monitor.refused('over-limit', rejection.message);
+      return reject(socket, rejection);
+    }
+    const access = new OriginAccess(settings, request);
+    upgrader.handleUpgrade(request, socket, head, (webSocket) => accept(webSocket, caller, access));
+  }
+
+  // Apart from `upgrade`, so that its listener does not keep the request alive.
+  function accept(webSocket: WebSocket, caller: Caller, access: OriginAccess): void {
+    headcount.count(caller, 1);
+    sessions.set(webSocket, new Session(webSocket, caller, access, services));
+    webSocket.on('close', () => {
+      headcount.count(caller, -1);
+      sessions.delete(webSocket);
+    });
+  }
+
+  function health(): Health {
+    const redis = services.cluster && (services.cluster.isUp ? 'up' : 'down');
+    return { status: closing ? 'draining' : 'ok', viewers: sessions.size, redis };
+  }
+
+  async function drain(): Promise<void> {
+    clearInterval(heartbeats);
+    const departures: Promise<void>[] = [];
+    for (const webSocket of sessions.keys()) {
+      if (departures.push(disconnect(webSocket)) % DRAIN_BATCH === 0) await sleep(DRAIN_GAP_MS);
+    }
+    await Promise.all(departures);
+    services.notary.close();
+    services.ice.close();
+    await services.cluster?.close();
+    server.off('upgrade', onUpgrade);
   }
 
   server.on('upgrade', onUpgrade);
-  return {
-    async close(): Promise<void> {
-      server.off('upgrade', onUpgrade);
-      clearInterval(heartbeats);
-      services.notary.close();
-      await Promise.all([...sessions.keys()].map(disconnect));
-    },
-  };
+  return { health, metrics: () => services.monitor.metrics(health()), close: () => (closing ??= drain()) };
+}
+
+function reject(socket: Duplex, { status, message }: Rejection): void {
+  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\nContent-Type: text/plain`;
+  socket.on('error', () => socket.destroy());
+  socket.end(`${head}\r\nContent-Length: ${message.length}\r\n\r\n${message}`, () => socket.destroy());
 }
 
 async function disconnect(webSocket: WebSocket): Promise<void> {

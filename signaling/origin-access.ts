@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { networkInterfaces } from 'node:os';
 import type { UrlRules } from '../src/protocol/canonical-url.ts';
+import { isProxied } from './caller.ts';
 import { parseHttpUrl, type Settings } from './settings.ts';
 
-const PROXY_HEADERS = ['forwarded', 'x-forwarded-for', 'x-forwarded-host', 'x-forwarded-proto', 'x-real-ip'];
 const ADDRESSES_KEPT_MS = 10_000;
 
 /** Where the notary connects for a URL. */
@@ -53,12 +53,13 @@ export class OriginAccess {
 
   constructor(
     private readonly settings: Settings,
-    { headers, socket }: IncomingMessage,
+    request: IncomingMessage,
   ) {
+    const { headers, socket } = request;
     this.hostHeader = headers.host ?? '';
     this.protocol = 'encrypted' in socket ? 'https:' : 'http:';
     this.self = { host: socket.localAddress ?? '', port: socket.localPort ?? 0, isSelf: true };
-    this.isDirect = this.self.port !== 0 && !PROXY_HEADERS.some((name) => name in headers);
+    this.isDirect = this.self.port !== 0 && !isProxied(request);
   }
 
   /** A packaged stream makes the server fetch nothing, so its own name is enough even behind a proxy. */

@@ -12,6 +12,8 @@ export async function answerInRoom(rooms: Rooms, member: Member, message: RoomMe
       return rooms.report(member, message);
     case 'survey':
       return { type: 'figures', figures: await rooms.figures(member, message.overlays), overlays: message.overlays };
+    case 'tally':
+      return;
     case 'relay':
       return (await rooms.relay(member, message.to, message.data)) ? undefined : { type: 'gone', id: message.to };
   }

@@ -1,16 +1,21 @@
 import { groupOf, overlayGroup } from '../src/protocol/profile.ts';
 import type { OverlayFigures, ReportMessage, Suggestions } from '../src/protocol/signaling-messages.ts';
 import { Groups } from './groups.ts';
+import { Pool } from './pool.ts';
 import { Roster } from './roster.ts';
 
 /** Suggested beside the roster's: from the viewer's own group, and from each adjacent overlay. */
-const KIN = 6;
-const ADJACENT = 3;
+export const KIN = 6;
+export const ADJACENT = 3;
+/** Suggested first, from the viewer's own network. Under half of the links that it offers, so no office is an island. */
+export const NEARBY = 3;
 
 /** A viewer, as its room sees it. */
 export interface Member {
   readonly id: string;
   readonly room: string;
+  /** Alike for viewers on the same network. */
+  readonly network?: string;
   deliver(from: string, data: unknown): void;
   /** A newer socket has joined with this id. */
   displace(): void;
@@ -35,6 +40,7 @@ interface Room {
   readonly roster: Roster;
   readonly groups: Groups;
   readonly members: Map<string, Member>;
+  readonly networks: Map<string, Pool>;
 }
 
 export class MemoryRooms implements Rooms {
@@ -47,11 +53,18 @@ export class MemoryRooms implements Rooms {
       roster: new Roster(this.random),
       groups: new Groups(this.random),
       members: new Map<string, Member>(),
+      networks: new Map<string, Pool>(),
     };
     this.rooms.set(member.room, room);
     const previous = room.members.get(member.id);
     room.members.set(member.id, member);
     room.roster.add(member.id);
+    if (previous) leaveNetwork(room, previous);
+    if (member.network) {
+      const pool = room.networks.get(member.network) ?? new Pool(this.random);
+      room.networks.set(member.network, pool);
+      pool.add(member.id);
+    }
     previous?.displace();
   }
 
@@ -61,13 +74,17 @@ export class MemoryRooms implements Rooms {
     room.members.delete(member.id);
     room.roster.remove(member.id);
     room.groups.remove(member.id);
+    leaveNetwork(room, member);
     if (room.roster.size === 0) this.rooms.delete(member.room);
   }
 
-  async suggest({ id, room }: Member, adjacent: readonly number[] = []): Promise<Suggestions> {
-    const { roster, groups } = this.rooms.get(room) ?? {};
+  async suggest({ id, room, network = '' }: Member, adjacent: readonly number[] = []): Promise<Suggestions> {
+    const { roster, groups, networks } = this.rooms.get(room) ?? {};
     if (!roster || !groups) return { peers: [], audience: 0 };
-    const ids = roster.suggest(id);
+    const pool = networks?.get(network);
+    // A network that everyone is on, such as an untrusted proxy's, sets nobody apart.
+    const nearby = pool && pool.size < roster.size ? pool.draw(NEARBY, [id]) : [];
+    const ids = [...nearby, ...roster.suggest(id).filter((other) => !nearby.includes(other))];
     const profile = groups.profileOf(id);
     if (profile) ids.push(...groups.draw(groupOf(profile), KIN, [id, ...ids]));
     for (const overlay of adjacent) ids.push(...groups.draw(overlayGroup(overlay), ADJACENT, [id, ...ids]));
@@ -93,4 +110,10 @@ export class MemoryRooms implements Rooms {
     addressee?.deliver(from.id, data);
     return addressee !== undefined;
   }
+}
+
+function leaveNetwork({ networks }: Room, { id, network = '' }: Member): void {
+  const pool = networks.get(network);
+  pool?.remove(id);
+  if (pool?.size === 0) networks.delete(network);
 }

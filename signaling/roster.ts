@@ -1,7 +1,17 @@
 import { Pool } from './pool.ts';
 
-const SUGGESTIONS = 12;
-const CONTEMPORARIES = 4;
+export const SUGGESTIONS = 12;
+export const CONTEMPORARIES = 4;
+
+/** One of each in turn, then the rest of the longer. */
+export function alternate<Item>(first: readonly Item[], second: readonly Item[]): Item[] {
+  const mixed: Item[] = [];
+  for (let at = 0; at < first.length || at < second.length; at++) {
+    if (at < first.length) mixed.push(first[at]!);
+    if (at < second.length) mixed.push(second[at]!);
+  }
+  return mixed;
+}
 
 interface Seat {
   readonly id: string;
@@ -51,8 +61,7 @@ export class Roster {
   suggest(id: string): string[] {
     const contemporaries = this.contemporariesOf(id);
     const strangers = this.pool.draw(SUGGESTIONS - contemporaries.length, [id, ...contemporaries]);
-    const pairs = contemporaries.flatMap((contemporary) => [contemporary, ...strangers.splice(0, 1)]);
-    return [...pairs, ...strangers];
+    return alternate(contemporaries, strangers);
   }
 
   private contemporariesOf(id: string): string[] {

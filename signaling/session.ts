@@ -1,25 +1,27 @@
 import type { WebSocket } from 'ws';
 import type { JoinMessage, NotarizeMessage, ViewerMessage } from '../src/protocol/signaling-messages.ts';
-import { admit } from './admission.ts';
+import { type Admission, admit, digest } from './admission.ts';
+import type { Caller } from './caller.ts';
+import { TURN_CREDENTIAL_MS } from './ice-servers.ts';
+import { streamOfToken } from './join-token.ts';
 import { NotaryDesk } from './notary/notary-desk.ts';
-import type { Notary } from './notary/notary.ts';
 import type { OriginAccess } from './origin-access.ts';
 import { answerInRoom } from './room-messages.ts';
-import type { Member, Rooms } from './rooms.ts';
+import type { Member } from './rooms.ts';
+import type { Services } from './services.ts';
+import { type Rate, TokenBucket } from './token-bucket.ts';
 import { parseViewerMessage, Refusal } from './viewer-messages.ts';
 import { ViewerSocket } from './viewer-socket.ts';
 
-/** What all sessions of one server share. */
-export interface Services {
-  readonly rooms: Rooms;
-  readonly notary: Notary;
-  readonly trustedMesh: boolean;
-}
+/** Further tallies are ignored. */
+const TALLY_RATE: Rate = { burst: 3, perSecond: 0.1 };
 
 /** One viewer's conversation with the server, from its join until its socket closes. */
 export class Session {
   private readonly socket: ViewerSocket;
-  private member: Member | undefined;
+  private readonly tallies = new TokenBucket(TALLY_RATE);
+  private member: (Member & Admission) | undefined;
+  private welcomedAtMs = Infinity;
   private desk: NotaryDesk | undefined;
   private isJoinDue = false;
   /** Keeps a viewer's messages in order while the rooms answer. */
@@ -27,10 +29,15 @@ export class Session {
 
   constructor(
     webSocket: WebSocket,
+    private readonly caller: Caller,
     private readonly access: OriginAccess,
     private readonly services: Services,
   ) {
-    this.socket = new ViewerSocket(webSocket, (text) => this.inTurn(() => this.handle(parseViewerMessage(text))));
+    this.socket = new ViewerSocket(
+      webSocket,
+      (text) => this.inTurn(() => this.handle(parseViewerMessage(text))),
+      ({ code, message }) => services.monitor.refused(code, message),
+    );
     webSocket.on('close', () => this.inTurn(() => this.leave()));
   }
 
@@ -38,22 +45,31 @@ export class Session {
     if (this.isJoinDue && !this.member) return this.socket.terminate();
     this.isJoinDue = true;
     this.socket.heartbeat();
+    if (Date.now() - this.welcomedAtMs > TURN_CREDENTIAL_MS / 2) this.welcomeAgain();
   }
 
-  private inTurn(step: () => Promise<void>): void {
-    this.turn = this.turn.then(step).catch((error: unknown) => this.fail(error));
+  /** Gives the viewer the notary's present keys, and fresh TURN credentials. */
+  welcomeAgain(): void {
+    if (this.welcomedAtMs < Infinity) void this.inTurn(() => this.welcome());
+  }
+
+  private inTurn(step: () => Promise<void>): Promise<void> {
+    return (this.turn = this.turn.then(step).catch((error: unknown) => this.fail(error)));
   }
 
   private fail(error: unknown): void {
     if (error instanceof Refusal) return this.socket.refuse(error);
     // Only the stack, since an error's other fields can hold a viewer's URL.
-    console.error('layercast: a session failed.', error instanceof Error ? error.stack : typeof error);
+    const stack = error instanceof Error ? error.stack : typeof error;
+    this.services.settings.log({ level: 'error', event: 'session-failed', message: 'A session failed.', stack });
     this.socket.terminate();
   }
 
   private async handle(message: ViewerMessage): Promise<void> {
     const { member, socket } = this;
-    const { rooms } = this.services;
+    const { rooms, monitor } = this.services;
+    // Even from a socket that has closed since: a viewer sends one as it leaves.
+    if (message.type === 'tally' && member) return void (this.tallies.take() && monitor.add(message));
     if (!socket.isOpen) return;
     if (message.type === 'join') return this.join(message);
     if (!member) throw new Refusal('bad-message', 'The first message must be a join.');
@@ -64,25 +80,41 @@ export class Session {
 
   private async join(message: JoinMessage): Promise<void> {
     if (this.member) throw new Refusal('bad-message', 'A socket joins once. Open another for another stream.');
-    const { socket, access } = this;
-    const { rooms, notary, trustedMesh } = this.services;
-    const { id, room, stream, rules } = admit(message, access);
-    const member = memberOn(id, room, socket);
+    const { socket, access, caller } = this;
+    const { rooms, notary, monitor, settings } = this.services;
+    if (!caller.isPageAllowed) {
+      const advice =
+        'Start the server with its origin as --page-origin, or add that to the pageOrigins of createSignaling.';
+      throw new Refusal('page-not-allowed', `This page may not use this server. ${advice}`);
+    }
+    const { tokenSecrets } = settings;
+    const granted = tokenSecrets.length > 0 ? await streamOfToken(message.token, tokenSecrets) : undefined;
+    const member = memberOn(admit(message, access, granted), caller, socket);
+    const { stream, rules } = member;
     this.member = member;
     if (rules) {
       const hasCompany = async (): Promise<boolean> => socket.isOpen && (await rooms.audience(member)) > 1;
       this.desk = new NotaryDesk(notary, { stream, rules, access, hasCompany });
     }
     await rooms.join(member);
-    socket.send({
+    monitor.joined();
+    await this.welcome();
+  }
+
+  private async welcome(): Promise<void> {
+    const { rooms, notary, ice, settings } = this.services;
+    const { id, stream, rules } = this.member!;
+    const suggestions = await rooms.suggest(this.member!);
+    this.welcomedAtMs = Date.now();
+    this.socket.send({
       type: 'welcome',
       id,
       stream,
-      nowMs: Date.now(),
-      iceServers: [],
-      ...(trustedMesh && { trustedMesh }),
+      nowMs: this.welcomedAtMs,
+      iceServers: ice.offeredTo(id, this.caller),
+      trustedMesh: settings.trustedMesh || undefined,
       notary: rules && { keys: notary.keys, rules },
-      ...(await rooms.suggest(member)),
+      ...suggestions,
     });
   }
 
@@ -90,7 +122,10 @@ export class Session {
   private notarize(message: NotarizeMessage): void {
     if (!this.desk) throw new Refusal('bad-message', 'A packaged stream has its own seals, and no notary.');
     this.desk.answer(message).then(
-      (answer) => this.socket.send(answer),
+      (answer) => {
+        this.services.monitor.askedForSeal('code' in answer ? answer.code : 'sealed');
+        this.socket.send(answer);
+      },
       (error: unknown) => this.fail(error),
     );
   }
@@ -100,10 +135,10 @@ export class Session {
   }
 }
 
-function memberOn(id: string, room: string, socket: ViewerSocket): Member {
+function memberOn(admission: Admission, { network }: Caller, socket: ViewerSocket): Member & Admission {
   return {
-    id,
-    room,
+    ...admission,
+    network: network && digest('network', network),
     deliver(from: string, data: unknown): void {
       if (!socket.isCongested) socket.send({ type: 'relay', from, data });
     },

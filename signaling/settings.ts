@@ -1,42 +1,59 @@
+import { createPrivateKey, type KeyObject } from 'node:crypto';
+import proxyAddress from 'proxy-addr';
 import type { UrlRules } from '../src/protocol/canonical-url.ts';
+import { type Log, logProblems } from './log.ts';
+import type { SignalingOptions } from './signaling-options.ts';
 
-export interface SignalingOptions {
-  /** Where the WebSocket is mounted. `/signal` unless given. */
-  readonly path?: string;
-  /** Origins whose streams are accepted, beside the server's own: `https://cdn.example.com`. */
-  readonly origins?: readonly string[];
-  /** Query parameters that differ between viewers of the same file, beside the well-known ones. */
-  readonly ignoreParams?: readonly string[];
-  /** Regular expressions for the parts of a path that differ between viewers of the same file. */
-  readonly ignorePaths?: readonly string[];
-  /** From a mirror's origin to the origin whose files it serves. Both are accepted as if in `origins`. */
-  readonly mirrors?: Readonly<Record<string, string>>;
-  /** Vouches for every viewer, as on a company network, so that they may recode blocks before checking them. */
-  readonly trustedMesh?: boolean;
-}
+/** What HS256 asks for. A shorter secret could be guessed from any one token. */
+const MIN_TOKEN_SECRET_BYTES = 32;
+/** A viewer remembers 8 keys, which leaves room for those that it learnt earlier. */
+const MAX_SIGNING_KEYS = 4;
+const ICE_URL = /^(stuns?|turns?):(?:[\w.-]+|\[[\da-f:.]+\])(?::([1-9]\d*))?(\?transport=(?:udp|tcp))?$/;
 
 export interface Settings {
   readonly trustedMesh: boolean;
   readonly path: string;
   readonly origins: ReadonlySet<string>;
   readonly rules: UrlRules;
+  readonly redis?: string;
+  readonly stun: boolean;
+  readonly iceServers: readonly string[];
+  readonly turnSecret?: string;
+  readonly tokenSecrets: readonly Uint8Array[];
+  readonly pageOrigins: ReadonlySet<string>;
+  readonly isTrustedProxy: (address: string, hop: number) => boolean;
+  readonly signingKeys: readonly KeyObject[];
+  readonly maxViewers: number;
+  readonly maxViewersPerAddress: number;
+  readonly log: Log;
 }
 
-/** Throws an error that names the bad value and shows a good one. */
+/** Throws an error that names the bad value, unless it is secret, and shows a good one. */
 export function parseSettings(options: SignalingOptions): Settings {
-  const { path = '/signal', trustedMesh = false } = options;
-  if (typeof trustedMesh !== 'boolean') throw new Error('The option trustedMesh must be true or false.');
+  const { path = '/signal', turnSecret, log = logProblems } = options;
   if (!/^\/[^?#\s]*$/.test(path)) throw new Error(`${JSON.stringify(path)} is not a path. Write it like /signal.`);
+  if (typeof log !== 'function') throw new Error('The option log must be a function.');
   const mirrors = parseMirrors(options.mirrors ?? {});
   return {
     path,
-    trustedMesh,
+    trustedMesh: switchOf(options, 'trustedMesh'),
     origins: new Set([...listOf(options, 'origins').map(parseOrigin), ...Object.entries(mirrors).flat()]),
     rules: {
       ignoreParams: listOf(options, 'ignoreParams').map(parseParamName),
       ignorePaths: listOf(options, 'ignorePaths').map(parsePathPattern),
       mirrors,
     },
+    redis: options.redis === undefined ? undefined : parseRedisUrl(options.redis),
+    stun: switchOf(options, 'stun'),
+    iceServers: listOf(options, 'iceServers').map((url) => parseIceUrl(url, turnSecret)),
+    turnSecret,
+    tokenSecrets: listOf(options, 'tokenSecrets').map(parseTokenSecret),
+    pageOrigins: new Set(listOf(options, 'pageOrigins').map(parseOrigin)),
+    isTrustedProxy: parseProxies(listOf(options, 'trustProxies')),
+    signingKeys: listOf(options, 'signingKeys').map(parseSigningKey),
+    maxViewers: limitOf(options, 'maxViewers', 20_000),
+    maxViewersPerAddress: limitOf(options, 'maxViewersPerAddress', 2000),
+    log,
   };
 }
 
@@ -45,10 +62,22 @@ export function parseHttpUrl(text: string, base?: URL): URL | undefined {
   return url?.protocol === 'http:' || url?.protocol === 'https:' ? url : undefined;
 }
 
-function listOf(options: SignalingOptions, name: 'origins' | 'ignoreParams' | 'ignorePaths'): string[] {
+function listOf(options: SignalingOptions, name: keyof SignalingOptions): string[] {
   const list: unknown = options[name] ?? [];
   if (Array.isArray(list) && list.every((item) => typeof item === 'string')) return list;
   throw new Error(`The option ${name} must be an array of strings.`);
+}
+
+function switchOf(options: SignalingOptions, name: keyof SignalingOptions): boolean {
+  const value = options[name] ?? false;
+  if (typeof value === 'boolean') return value;
+  throw new Error(`The option ${name} must be true or false.`);
+}
+
+function limitOf(options: SignalingOptions, name: keyof SignalingOptions, usual: number): number {
+  const value = options[name] ?? usual;
+  if (typeof value === 'number' && Number.isInteger(value) && value > 0) return value;
+  throw new Error(`The option ${name} must be a whole number above 0.`);
 }
 
 export function parseOrigin(text: string): string {
@@ -87,4 +116,49 @@ function parseMirrors(given: Readonly<Record<string, string>>): Record<string, s
   const chained = Object.values(mirrors).find((origin) => origin in mirrors);
   if (chained) throw new Error(`${chained} is both a mirror and mirrored. Point every mirror at one main origin.`);
   return mirrors;
+}
+
+function parseRedisUrl(text: string): string {
+  if (/^rediss?:\/\/[^/]/.test(text) && URL.canParse(text) && /^\/?\d*$/.test(new URL(text).pathname)) return text;
+  throw new Error('The Redis URL must be like redis://HOST:6379, or rediss://:PASSWORD@HOST:6379/0 for TLS.');
+}
+
+/** A browser that is given one bad URL makes no link at all. */
+function parseIceUrl(url: string, turnSecret: unknown): string {
+  const [, scheme, port = 0, transport] = ICE_URL.exec(url) ?? [];
+  const isTurn = scheme?.startsWith('turn');
+  if (!scheme || Number(port) > 65535 || (transport && !isTurn)) {
+    throw new Error('An ICE server must be like stun:HOST:3478, turn:HOST:3478 or turns:HOST:443?transport=tcp.');
+  }
+  if (isTurn && !(typeof turnSecret === 'string' && turnSecret)) {
+    throw new Error(`${url} needs coturn's static-auth-secret. Give it as --turn-secret, or the option turnSecret.`);
+  }
+  return url;
+}
+
+function parseTokenSecret(secret: string): Uint8Array {
+  const bytes = new TextEncoder().encode(secret);
+  if (bytes.length >= MIN_TOKEN_SECRET_BYTES) return bytes;
+  throw new Error(`A token secret needs ${MIN_TOKEN_SECRET_BYTES} bytes or more. Make one with: openssl rand -hex 32`);
+}
+
+function parseProxies(ranges: string[]): Settings['isTrustedProxy'] {
+  try {
+    return proxyAddress.compile(ranges);
+  } catch (cause) {
+    const fault = (cause as Error).message;
+    throw new Error(`A trusted proxy must be an address or a range, like 10.0.0.0/8 (${fault}).`, { cause });
+  }
+}
+
+function parseSigningKey(pem: string, index: number): KeyObject {
+  if (index >= MAX_SIGNING_KEYS) throw new Error(`There can be at most ${MAX_SIGNING_KEYS} signing keys.`);
+  try {
+    const key = createPrivateKey(pem.trim());
+    if (key.asymmetricKeyDetails?.namedCurve === 'prime256v1') return key;
+  } catch {
+    // Reported below.
+  }
+  const command = 'openssl ecparam -name prime256v1 -genkey -noout';
+  throw new Error(`Signing key ${index + 1} is not a P-256 private key in PEM. Make one with: ${command}`);
 }

@@ -15,11 +15,15 @@ export const MAX_MESSAGE_BYTES = 64 * 1024;
 const MAX_URL_LENGTH = 16 * 1024;
 const MAX_NAME_LENGTH = 1024;
 const MAX_ID_LENGTH = 64;
+const MAX_TOKEN_LENGTH = 8 * 1024;
 /** Writing JSON takes stack for each level, so unbounded nesting could not be relayed. */
 const MAX_RELAY_DEPTH = 16;
 const MAX_U32 = 0xffffffff;
 /** Bounds what one boast can add to an overlay. A viewer has about this many links, so it could not upload more. */
 const MAX_UPLOAD_COPIES = 15;
+/** Bound what one tally can add to the metrics. The bytes are over 250 Mbit/s. */
+const MAX_TALLIED_BYTES = 512 * 2 ** 20;
+const MAX_TALLIED_EVENTS = 40;
 
 type Fields = Readonly<Record<string, unknown>>;
 
@@ -50,8 +54,10 @@ export function parseViewerMessage(json: string): ViewerMessage {
       return { type: 'survey', overlays: overlays(fields, 'overlays', MAX_SURVEYED_OVERLAYS) };
     case 'report':
       return parseReport(fields);
+    case 'tally':
+      return parseTally(fields);
     default:
-      throw mustBe('"type"', 'join, notarize, relay, report, suggest or survey');
+      throw mustBe('"type"', 'join, notarize, relay, report, suggest, survey or tally');
   }
 }
 
@@ -67,12 +73,14 @@ function parseJoin(fields: Fields): JoinMessage {
   const sealed = fields.sealed === undefined ? undefined : text(fields, 'sealed', 8, 64);
   if (sealed && !/^[\w-]+$/.test(sealed)) throw mustBe('"sealed"', 'base64url');
   const name = fields.name === undefined ? undefined : text(fields, 'name', 1, MAX_NAME_LENGTH);
-  return { type: 'join', version: SIGNALING_VERSION, secret: text(fields, 'secret', 16, 64), url, sealed, name };
+  const token = fields.token === undefined ? undefined : text(fields, 'token', 0, MAX_TOKEN_LENGTH);
+  return { type: 'join', version: SIGNALING_VERSION, secret: text(fields, 'secret', 16, 64), url, sealed, name, token };
 }
 
 function parseNotarize(fields: Fields): NotarizeMessage {
   const { notBeforeMs } = fields;
-  if (notBeforeMs !== undefined && typeof notBeforeMs !== 'number') throw mustBe('"notBeforeMs"', 'a number');
+  if (notBeforeMs !== undefined && !(typeof notBeforeMs === 'number' && Number.isFinite(notBeforeMs)))
+    throw mustBe('"notBeforeMs"', 'a number');
   return {
     type: 'notarize',
     ref: integer(fields, 'ref'),
@@ -96,6 +104,18 @@ function parseReport(fields: Fields): ReportMessage {
     profile: { ...profile, overlay: integer(given, 'overlay', MAX_U32) },
     uploadCopies: clamped(fields, 'uploadCopies', MAX_UPLOAD_COPIES),
     peerCopies: clamped(fields, 'peerCopies', 1),
+  };
+}
+
+function parseTally(fields: Fields): ViewerMessage {
+  return {
+    type: 'tally',
+    peerBytes: clamped(fields, 'peerBytes', MAX_TALLIED_BYTES),
+    originBytes: clamped(fields, 'originBytes', MAX_TALLIED_BYTES),
+    relayedBytes: clamped(fields, 'relayedBytes', MAX_TALLIED_BYTES),
+    stalls: clamped(fields, 'stalls', MAX_TALLIED_EVENTS),
+    openedLinks: clamped(fields, 'openedLinks', MAX_TALLIED_EVENTS),
+    failedLinks: clamped(fields, 'failedLinks', MAX_TALLIED_EVENTS),
   };
 }
 

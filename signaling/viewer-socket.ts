@@ -14,15 +14,17 @@ const DISPLACED = 4000;
 export class ViewerSocket {
   private readonly budget = new TokenBucket(MESSAGE_RATE);
   private isAlive = true;
+  private unhandledBytes = 0;
 
   constructor(
     private readonly socket: WebSocket,
-    onText: (text: string) => void,
+    onText: (text: string) => Promise<void>,
+    private readonly onRefusal: (refusal: Refusal) => void,
   ) {
     socket.on('message', (data, isBinary) => {
       if (!this.admitFrame()) return;
       if (isBinary) this.refuse(new Refusal('bad-message', 'A message must be text.'));
-      else onText(data.toString());
+      else this.hold(data.toString(), onText);
     });
     socket.on('ping', (data) => {
       if (this.admitFrame() && !this.isCongested) socket.pong(data);
@@ -47,7 +49,9 @@ export class ViewerSocket {
     else if (this.isOpen) this.socket.send(JSON.stringify(message));
   }
 
-  refuse({ code, message }: Refusal): void {
+  refuse(refusal: Refusal): void {
+    const { code, message } = refusal;
+    if (this.isOpen) this.onRefusal(refusal);
     this.send({ type: 'refused', code, message });
     this.socket.close(POLICY_VIOLATION, code);
   }
@@ -65,6 +69,17 @@ export class ViewerSocket {
     if (!this.isAlive) return this.socket.terminate();
     this.isAlive = false;
     this.socket.ping();
+  }
+
+  /** Stops reading while messages pile up behind a slow Redis. `handle` never rejects. */
+  private hold(text: string, handle: (text: string) => Promise<void>): void {
+    const { length } = text;
+    this.unhandledBytes += length;
+    if (this.unhandledBytes > CONGESTED_BYTES) this.socket.pause();
+    void handle(text).then(() => {
+      this.unhandledBytes -= length;
+      if (this.unhandledBytes === 0 && this.socket.isPaused) this.socket.resume();
+    });
   }
 
   private admitFrame(): boolean {

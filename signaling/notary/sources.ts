@@ -14,7 +14,7 @@ const BYTES_PER_HASH = 256;
 const REFETCH_GAP_MS = 1000;
 const FAILURE_KEPT_MS = 500;
 const MAX_FAILURES = 10_000;
-const MAX_WAIT_MS = 10_000;
+export const MAX_WAIT_MS = 10_000;
 
 /** One viewer's wish for the hashes of a source. */
 export interface Ask {
@@ -35,6 +35,21 @@ export interface Sources {
   obtain(ask: Ask): Promise<Fetched>;
 }
 
+/** A fetch made before this will not do. */
+export function oldestUsableMs({ notBeforeMs }: Ask): number {
+  return Math.max(notBeforeMs, Date.now() - TRUSTED_MS);
+}
+
+/** Waits until the source may be fetched again. */
+export async function spareOrigin(known: Fetched | undefined): Promise<void> {
+  const earlyByMs = known ? known.fetchedAtMs + REFETCH_GAP_MS - Date.now() : 0;
+  if (earlyByMs > 0) await sleep(Math.min(earlyByMs, REFETCH_GAP_MS), undefined, { ref: false });
+}
+
+export function tookTooLong(): NotaryFailure {
+  return new NotaryFailure('fetch-failed', 'Earlier fetches of this piece took too long.');
+}
+
 export class MemorySources implements Sources {
   private readonly known = new LRUCache<string, Fetched>({
     ttl: KEPT_MS,
@@ -45,9 +60,9 @@ export class MemorySources implements Sources {
   /** The end of each source's line. */
   private readonly lines = new Map<string, Promise<unknown>>();
 
-  async lookUp({ source, notBeforeMs }: Ask): Promise<Fetched | undefined> {
-    const known = this.known.get(source);
-    return known && known.fetchedAtMs >= Math.max(notBeforeMs, Date.now() - TRUSTED_MS) ? known : undefined;
+  async lookUp(ask: Ask): Promise<Fetched | undefined> {
+    const known = this.known.get(ask.source);
+    return known && known.fetchedAtMs >= oldestUsableMs(ask) ? known : undefined;
   }
 
   /** Askers stand in line. Once one succeeds the rest find its result; if it fails the next tries its own URL. */
@@ -66,12 +81,10 @@ export class MemorySources implements Sources {
     if (recent) return recent;
     const failure = this.failures.get(ask.address);
     if (failure) throw failure;
-    if (Date.now() > giveUpAtMs)
-      throw new NotaryFailure('fetch-failed', 'Earlier fetches of this piece took too long.');
+    if (Date.now() > giveUpAtMs) throw tookTooLong();
 
     const known = this.known.get(ask.source);
-    const earlyByMs = known ? known.fetchedAtMs + REFETCH_GAP_MS - Date.now() : 0;
-    if (earlyByMs > 0) await sleep(Math.min(earlyByMs, REFETCH_GAP_MS), undefined, { ref: false });
+    await spareOrigin(known);
     try {
       const fetched = await ask.fetch(known);
       this.known.set(ask.source, fetched);

@@ -5,6 +5,7 @@ import { browserClock } from './clock.ts';
 import { fetchOrigin } from './fetch-origin.ts';
 import { firstPicture } from './first-picture.ts';
 import { PeerLink } from './peer-link.ts';
+import { withTallies } from './tallies.ts';
 import { createWebCryptoChecker } from './web-crypto-checker.ts';
 import { openWebSocket } from './web-socket.ts';
 
@@ -13,6 +14,8 @@ export interface BrowserEngineOptions extends EngineOptions {
   readonly signaling?: string;
   /** The element that will show the stream. Starting WebRTC is costly, so links wait for its first picture. */
   readonly media?: () => HTMLMediaElement | undefined;
+  /** So far, for the server's metrics. */
+  readonly stalls?: () => number;
 }
 
 function obstacle(): string | undefined {
@@ -22,19 +25,31 @@ function obstacle(): string | undefined {
 }
 
 /** The engine on the browser's own ports. */
-export function createEngine({ signaling, media, ...options }: BrowserEngineOptions): Engine {
+export function createEngine({ signaling, media, stalls, ...options }: BrowserEngineOptions): Engine {
   let linksDue: Promise<void> | undefined;
+  let relayedBytes = 0;
   const ports: Ports = {
     clock: browserClock,
     random: () => (crypto.getRandomValues(new Uint32Array(1))[0] ?? 0) / 2 ** 32,
     checker: createWebCryptoChecker(),
     payloads: { ...realPayloads, loadKernel: async () => (await import('./load-simd-kernel.ts')).loadSimdKernel() },
     origin: fetchOrigin,
-    openSocket: (events) => openWebSocket(signaling ?? '', events),
+    relayedBytes: () => relayedBytes,
+    openSocket: withTallies(
+      (events) => openWebSocket(signaling ?? '', events),
+      () => ({ ...engine.stats(), stalls: stalls?.() ?? 0 }),
+    ),
     openLink: (initiator, iceServers, events) =>
-      new PeerLink((linksDue ??= firstPicture(media?.())), initiator, iceServers, events),
+      new PeerLink(
+        (linksDue ??= firstPicture(media?.())),
+        initiator,
+        iceServers,
+        events,
+        (bytes) => (relayedBytes += bytes),
+      ),
   };
   const message = signaling ? obstacle() : undefined;
   if (message) queueMicrotask(() => options.onNotice({ code: 'no-webrtc', message }));
-  return new SwarmEngine(ports, options, Boolean(signaling) && !message);
+  const engine: Engine = new SwarmEngine(ports, options, Boolean(signaling) && !message);
+  return engine;
 }

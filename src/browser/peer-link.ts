@@ -6,6 +6,8 @@ import type { PeerMessage } from '../protocol/peer-messages.ts';
 import type { IceServer } from '../protocol/signaling-messages.ts';
 
 const MAX_EARLY_SIGNALS = 64;
+/** A link may start through a relay and then find a direct route, so it is looked at again after this many bytes. */
+const ROUTE_CHECK_BYTES = 256 * 1024;
 /** A neighbour that lets this much pile up is not reading. Browsers close the channel at 16 MiB. */
 const MAX_BUFFERED_BYTES = 4 * 1024 * 1024;
 
@@ -14,12 +16,28 @@ function channelOf(peer: SimplePeer.Instance): RTCDataChannel {
   return Reflect.get(peer, '_channel') as RTCDataChannel;
 }
 
+/** Whether the route in use has a TURN server at either end. */
+async function isRelayed(peer: SimplePeer.Instance): Promise<boolean> {
+  const stats = await (Reflect.get(peer, '_pc') as RTCPeerConnection).getStats();
+  let relayed = false;
+  stats.forEach((report) => {
+    // Firefox marks the pair itself.
+    const pair = report.selected ? report : stats.get(report.selectedCandidatePairId);
+    if (!pair) return;
+    relayed = [pair.localCandidateId, pair.remoteCandidateId].some((id) => stats.get(id)?.candidateType === 'relay');
+  });
+  return relayed;
+}
+
 /** A WebRTC data channel. simple-peer is loaded with the first link, so a lone viewer never pays for it. */
 export class PeerLink implements Link {
   private peer: SimplePeer.Instance | undefined;
   private channel: RTCDataChannel | undefined;
   private readonly earlySignals: unknown[] = [];
   private closed = false;
+  private readonly hasTurn: boolean;
+  private relayed = Promise.resolve(false);
+  private bytesToRouteCheck = 0;
 
   /** Nothing is done before `due`. */
   constructor(
@@ -27,7 +45,9 @@ export class PeerLink implements Link {
     initiator: boolean,
     iceServers: readonly IceServer[],
     private readonly events: LinkEvents,
+    private readonly onRelayed: (bytes: number) => void,
   ) {
+    this.hasTurn = iceServers.some(({ credential }) => credential);
     due
       .then(() => import('simple-peer'))
       .then(({ default: Peer }) => {
@@ -81,7 +101,18 @@ export class PeerLink implements Link {
     if (this.closed || !(data instanceof Uint8Array)) return;
     const bytes: Bytes = new Uint8Array(data.buffer as ArrayBuffer, data.byteOffset, data.length);
     const message = this.guard(() => decodePeerMessage(bytes));
-    if (message) this.events.message(message, bytes.length);
+    if (!message) return;
+    if (this.hasTurn && 'data' in message) this.countIfRelayed(peer, message.data.length);
+    this.events.message(message, bytes.length);
+  }
+
+  private countIfRelayed(peer: SimplePeer.Instance, bytes: number): void {
+    this.bytesToRouteCheck -= bytes;
+    if (this.bytesToRouteCheck < 0) {
+      this.bytesToRouteCheck = ROUTE_CHECK_BYTES;
+      this.relayed = isRelayed(peer).catch(() => false);
+    }
+    void this.relayed.then((relayed) => relayed && this.onRelayed(bytes));
   }
 
   private guard<T>(act: () => T): T | undefined {

@@ -1,5 +1,6 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { join } from 'node:path';
+import type { Signaling } from '../../signaling/index.ts';
 import { compressText } from './compress-text.ts';
 import { type ChannelHandler, createSampleChannel } from './sample-channel.ts';
 import { findFile, sendError, sendFile } from './static-files.ts';
@@ -25,10 +26,14 @@ export interface Folders {
   readonly media?: string;
 }
 
-/** Answers plain HTTP: the page at /, the media folder at /media/, and the looped sample at /live/. */
-export function createRoutes(folders: Folders): RequestListener {
+/** Answers plain HTTP: the page at /, the media folder at /media/, the looped sample at /live/, and the node's state. */
+export function createRoutes(folders: Folders, signaling?: Signaling): RequestListener {
   const live = createSampleChannel(join(folders.page, 'sample'));
   return (request, response) => {
+    const path = request.url?.split('?', 1)[0];
+    // Without the common headers, since other sites' pages have no business reading these.
+    if (signaling && path === '/healthz') return sendHealth(response, signaling);
+    if (signaling && path === '/metrics') return void sendMetrics(response, signaling);
     for (const [name, value] of COMMON_HEADERS) response.setHeader(name, value);
     compressText(request, response, () => {
       route(request, response, folders, live).catch(() => sendError(response, 500, 'The file could not be read.'));
@@ -61,6 +66,22 @@ async function route(
   if (path === '/') return sendError(response, 503, 'The page is not built. Run: npm run build');
   if (path === '/signal') return sendError(response, 426, 'This is a WebSocket. A proxy must pass Upgrade on.');
   sendError(response, 404, 'Not found.');
+}
+
+/** A node without its Redis is still healthy: all nodes lose it together, and each goes on by itself. */
+function sendHealth(response: ServerResponse, signaling: Signaling): void {
+  const health = signaling.health();
+  response.writeHead(health.status === 'ok' ? 200 : 503, {
+    'Content-Type': 'application/json',
+    'Cache-Control': 'no-store',
+  });
+  response.end(`${JSON.stringify(health)}\n`);
+}
+
+async function sendMetrics(response: ServerResponse, signaling: Signaling): Promise<void> {
+  const text = await signaling.metrics();
+  response.writeHead(200, { 'Content-Type': 'text/plain; version=0.0.4; charset=utf-8', 'Cache-Control': 'no-store' });
+  response.end(text);
 }
 
 function answerPreflight(response: ServerResponse): void {

@@ -1,72 +1,73 @@
 import { once } from 'node:events';
 import { existsSync, opendirSync } from 'node:fs';
 import { createServer, type Server } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
-import { createSignaling } from '../../signaling/index.ts';
-import { parseOrigin } from '../../signaling/settings.ts';
+import type { Signaling } from '../../signaling/index.ts';
+import { logToStderr } from '../../signaling/log.ts';
 import { createRoutes } from './routes.ts';
+import { addServeFlags, readPem, readServeFlags, type ServeFlags, signalingOptions } from './serve-flags.ts';
 
-const DEFAULT_PORT = '8080';
+/** How long responses that are under way at SIGTERM may take, once the viewers have been sent away. */
+const RESPONSE_GRACE_MS = 5000;
 /** Longer than a segment, and than the minute for which proxies keep idle connections. */
 const KEEP_ALIVE_MS = 65_000;
 /** This file is two folders deep both as source and when built. */
 const PAGE_FOLDER = fileURLToPath(new URL(/* @vite-ignore */ '../../dist/page', import.meta.url));
 
-interface ServeFlags {
-  readonly port?: string;
-  readonly host: string;
-  readonly origin?: string[];
-  readonly ignoreParam?: string[];
-  readonly ignorePath?: string[];
-  readonly mirror?: string[];
-  readonly trustedMesh?: boolean;
-}
-
 export function addServeCommand(program: Command): void {
-  program
+  const command = program
     .command('serve')
     .description('serve the page at /, signaling at /signal, and DIR at /media/')
-    .argument('[DIR]', 'a folder of streams')
-    .option('--port <N>', `port to listen on; 0 picks a free one (default: $PORT, else ${DEFAULT_PORT})`)
-    .option('--host <H>', 'address to listen on; 0.0.0.0 lets other machines in', '127.0.0.1')
-    .option('--origin <URL>', 'also accept streams from this origin (repeatable)', collect)
-    .option('--ignore-param <NAME>', 'a query parameter that differs between viewers (repeatable)', collect)
-    .option('--ignore-path <REGEXP>', 'a part of the path that differs between viewers (repeatable)', collect)
-    .option('--mirror <MIRROR=ORIGIN>', 'MIRROR serves the same files as ORIGIN; accept both (repeatable)', collect)
-    .option('--trusted-mesh', 'vouch for every viewer, so that they may recode blocks before checking them')
-    .action(serve);
-}
-
-function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
+    .argument('[DIR]', 'a folder of streams');
+  addServeFlags(command).action((folder?: string) => serve(folder, readServeFlags(command)));
 }
 
 async function serve(folder: string | undefined, flags: ServeFlags): Promise<void> {
-  const port = parsePort(flags.port ?? (process.env.PORT || DEFAULT_PORT));
+  const port = parsePort(flags.port);
   const media = folder === undefined ? undefined : checkFolder(folder);
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, createRoutes({ page: PAGE_FOLDER, media }));
-  const signaling = createSignaling(server, {
-    origins: flags.origin,
-    ignoreParams: flags.ignoreParam,
-    ignorePaths: flags.ignorePath,
-    mirrors: parseMirrorFlags(flags.mirror ?? []),
-    trustedMesh: flags.trustedMesh,
-  });
-  await listen(server, port, flags.host);
-  // Such as a failed accept when file descriptors run out. Those who are connected can go on.
-  server.on('error', (error) => console.error(`warning: ${error.message}`));
-
-  async function stop(): Promise<void> {
-    server.close();
-    server.closeAllConnections();
+  const server = createHttpServer(flags);
+  // Loaded here, so that the other commands start without it.
+  const { createSignaling } = await import('../../signaling/index.ts');
+  const signaling = createSignaling(server, { ...signalingOptions(flags), log: logToStderr });
+  server.on('request', createRoutes({ page: PAGE_FOLDER, media }, signaling));
+  await listen(server, port, flags.host).catch(async (error: unknown) => {
     await signaling.close();
+    throw error;
+  });
+  // Such as a failed accept when file descriptors run out. Those who are connected can go on.
+  server.on('error', ({ message }) => logToStderr({ level: 'warn', event: 'server-error', message }));
+  process.once('SIGINT', () => stop(server, signaling, 0));
+  process.once('SIGTERM', () => stop(server, signaling, RESPONSE_GRACE_MS));
+  announce(flags.tlsCert ? 'https' : 'http', server.address() as AddressInfo, media);
+}
+
+function createHttpServer({ tlsCert, tlsKey }: ServeFlags): Server {
+  const options = { keepAliveTimeout: KEEP_ALIVE_MS };
+  if (tlsCert === undefined && tlsKey === undefined) return createServer(options);
+  if (!tlsCert || !tlsKey) throw new Error('HTTPS needs both --tls-cert and --tls-key.');
+  const [cert, key] = [readPem('--tls-cert', tlsCert), readPem('--tls-key', tlsKey)];
+  try {
+    return createSecureServer({ ...options, cert, key });
+  } catch (cause) {
+    const { code } = cause as NodeJS.ErrnoException;
+    throw new Error(`--tls-cert and --tls-key must be a certificate and its own key, in PEM (${code}).`, { cause });
   }
-  process.once('SIGINT', stop).once('SIGTERM', stop);
-  announce(server.address() as AddressInfo, media);
+}
+
+/** The port stays open while viewers leave, so that a load balancer can read /healthz. */
+async function stop(server: Server, signaling: Signaling, graceMs: number): Promise<void> {
+  const { viewers } = signaling.health();
+  if (graceMs > 0) logToStderr({ level: 'info', event: 'draining', message: 'Sending viewers away.', viewers });
+  await signaling.close();
+  server.close();
+  // A connection whose response ends from now on would otherwise be kept alive.
+  setInterval(() => server.closeIdleConnections(), 100).unref();
+  setTimeout(() => process.exit(), graceMs).unref();
 }
 
 function parsePort(text: string): number {
@@ -87,20 +88,6 @@ function checkFolder(folder: string): string {
   }
 }
 
-function parseMirrorFlags(flags: readonly string[]): Record<string, string> {
-  const mirrors: Record<string, string> = {};
-  for (const flag of flags) {
-    const [from, to, ...rest] = flag.split('=');
-    if (!from || !to || rest.length > 0) {
-      throw new Error('--mirror takes two origins, like https://b.example.com=https://a.example.com.');
-    }
-    const [mirror, origin] = [parseOrigin(from), parseOrigin(to)];
-    if ((mirrors[mirror] ?? origin) !== origin) throw new Error(`${mirror} mirrors two origins. Give it one.`);
-    mirrors[mirror] = origin;
-  }
-  return mirrors;
-}
-
 async function listen(server: Server, port: number, host: string): Promise<void> {
   // Node would take an empty host to mean every address.
   if (!host.trim()) throw new Error('--host is empty. Give an address, like 127.0.0.1 or 0.0.0.0.');
@@ -118,15 +105,15 @@ async function listen(server: Server, port: number, host: string): Promise<void>
   }
 }
 
-function announce({ address, family, port }: AddressInfo, media: string | undefined): void {
+function announce(scheme: string, { address, family, port }: AddressInfo, media: string | undefined): void {
   const isEveryAddress = address === '0.0.0.0' || address === '::';
   const boundHost = family === 'IPv6' ? `[${address}]` : address;
-  const url = `http://${isEveryAddress ? '127.0.0.1' : boundHost}:${port}/`;
+  const url = `${scheme}://${isEveryAddress ? '127.0.0.1' : boundHost}:${port}/`;
   const lines = [`Layercast is at ${url}`];
   if (isEveryAddress) {
     const addresses = Object.values(networkInterfaces()).flatMap((entries) => entries ?? []);
     const outward = addresses.filter((entry) => entry.family === 'IPv4' && !entry.internal);
-    lines.push(...outward.map((entry) => `On your network: http://${entry.address}:${port}/`));
+    lines.push(...outward.map((entry) => `On your network: ${scheme}://${entry.address}:${port}/`));
   }
   const manifest = media && ['manifest.mpd', 'master.m3u8'].find((name) => existsSync(join(media, name)));
   if (manifest) lines.push(`Your stream: ${url}?src=/media/${manifest}`);

@@ -1,6 +1,6 @@
 import type { SenderRule } from '../adaptation/sender-selection.ts';
 import type { CodingMode } from '../mesh/coder.ts';
-import type { SignalingState } from '../mesh/signaling-client.ts';
+import type { Room, SignalingState } from '../mesh/signaling-client.ts';
 import type { Sealing } from '../protocol/sealed-file.ts';
 import type { OverlayFigures } from '../protocol/signaling-messages.ts';
 import type { Delivered, PieceRequest, TrackPlace } from './piece-request.ts';
@@ -24,13 +24,19 @@ export interface SharingStats {
   readonly pushedBytes: number;
   /** Coded blocks that were of use. What they decode to counts in `peerBytes`. */
   readonly codedBytes: number;
+  /** Blocks that came through a TURN server. They count in `peerBytes` too, but save the operator nothing. */
+  readonly relayedBytes: number;
+  readonly openedLinks: number;
+  /** Links that could not be made, as between two strict NATs. One that the other viewer declined does not count. */
+  readonly failedLinks: number;
   readonly sharing: boolean;
   readonly signaling: SignalingState;
 }
 
 /** Why sharing is off or reduced. Playback goes on over HTTP. */
 export interface SharingNotice {
-  readonly code: 'origin-not-allowed' | 'signaling-refused' | 'signaling-down' | 'not-sealed' | 'no-webrtc';
+  readonly code:
+    'origin-not-allowed' | 'bad-token' | 'signaling-refused' | 'signaling-down' | 'not-sealed' | 'no-webrtc';
   readonly message: string;
 }
 
@@ -40,6 +46,7 @@ export interface EngineOptions {
   readonly sealing?: Sealing;
   /** The site's own name for the stream, for when viewers' manifest URLs differ. */
   readonly name?: string;
+  readonly token?: Room['token'];
   readonly sharing: boolean;
   /** `auto` unless given. */
   readonly coding?: CodingMode;

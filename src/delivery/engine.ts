@@ -18,6 +18,8 @@ import { Swarm } from './swarm.ts';
 
 export interface Ports extends MeshPorts {
   readonly origin: Origin;
+  /** Of all links so far. Absent where none is ever relayed. */
+  readonly relayedBytes?: () => number;
 }
 
 /** The engine, on whatever ports it is given. */
@@ -28,7 +30,7 @@ export class SwarmEngine implements Engine {
 
   /** With `canShare` off, it keeps to HTTP whatever it is told. */
   constructor(
-    ports: Ports,
+    private readonly ports: Ports,
     options: EngineOptions,
     private readonly canShare: boolean = true,
   ) {
@@ -121,6 +123,8 @@ export class SwarmEngine implements Engine {
     const { swarm, originLink } = this.context;
     return {
       ...this.mesh.intake.counts,
+      ...this.mesh.neighbourhood.counts,
+      relayedBytes: this.ports.relayedBytes?.() ?? 0,
       originBytes: originLink.bytes,
       uploadedBytes: this.mesh.uploads.uploadedBytes,
       peers: this.mesh.neighbourhood.neighbours.size,

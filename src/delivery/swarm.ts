@@ -37,15 +37,19 @@ export class Swarm {
     private readonly options: EngineOptions,
     private readonly onChange: () => void,
   ) {
-    const { manifestUrl: url, sealing, name } = options;
-    this.signaling = new SignalingClient(ports, sealing ? { url, sealed: sealing.stream } : { url, name }, {
-      message: (message) => this.receive(message),
-      down: () => {
-        const message = 'The signaling server cannot be reached, so no new peers can be found. Trying again.';
-        options.onNotice({ code: 'signaling-down', message });
-        onChange();
+    const { manifestUrl: url, sealing, name, token } = options;
+    this.signaling = new SignalingClient(
+      ports,
+      { url, sealed: sealing?.stream, name, token },
+      {
+        message: (message) => this.receive(message),
+        down: () => {
+          const message = 'The signaling server cannot be reached, so no new peers can be found. Trying again.';
+          options.onNotice({ code: 'signaling-down', message });
+          onChange();
+        },
       },
-    });
+    );
     this.mesh = new Mesh(ports, STORE_BYTES, (message) => this.signaling.send(message), onChange);
     this.reporter = new Reporter(ports.clock, this.mesh, this.signaling);
     this.survey = new OverlaySurvey(ports.clock, this.signaling);
@@ -84,7 +88,8 @@ export class Swarm {
     if (message.type === 'relay') return neighbourhood.relayed(message.from, message.data);
     if (message.type === 'gone') return neighbourhood.gone(message.id);
     if (message.type === 'refused') {
-      const code = message.code === 'origin-not-allowed' ? message.code : 'signaling-refused';
+      const code =
+        message.code === 'origin-not-allowed' || message.code === 'bad-token' ? message.code : 'signaling-refused';
       this.options.onNotice({ code, message: message.message });
     } else {
       if (message.type === 'welcome') {

@@ -37,6 +37,7 @@ export interface NeighbourhoodEvents {
 /** Makes, accepts and ends links: at most one for each other viewer. */
 export class Neighbourhood {
   readonly neighbours = new Set<Neighbour>();
+  readonly counts = { openedLinks: 0, failedLinks: 0 };
   private readonly connections = new Map<string, Connection>();
   /** Until when a viewer gets no offer. Those at Infinity lied, and their offers are refused too. */
   private readonly avoided = new Map<string, number>();
@@ -96,7 +97,7 @@ export class Neighbourhood {
     if (offer !== undefined) this.answer(from, attempt, offer);
     const connection = this.connections.get(from);
     if (connection?.attempt !== attempt) return;
-    if (refused) this.fail(connection.neighbour);
+    if (refused) this.avoid(connection.neighbour);
     else connection.neighbour.link.signal(signal);
   }
 
@@ -152,6 +153,7 @@ export class Neighbourhood {
       },
       open: () => {
         cancelTimeout();
+        this.counts.openedLinks++;
         this.neighbours.add(neighbour);
         this.events.joined(neighbour);
       },
@@ -170,6 +172,11 @@ export class Neighbourhood {
   }
 
   private fail(neighbour: Neighbour): void {
+    this.counts.failedLinks++;
+    this.avoid(neighbour);
+  }
+
+  private avoid(neighbour: Neighbour): void {
     setBounded(this.avoided, neighbour.id, this.ports.clock.nowMs() + RETRY_FAILED_MS, MAX_AVOIDED);
     this.close(neighbour);
   }

@@ -13,7 +13,10 @@ const WELCOME_TIMEOUT_MS = 10_000;
 const NOTARY_TIMEOUT_MS = 20_000;
 
 export type SignalingState = 'off' | 'connecting' | 'connected' | 'down' | 'refused';
-export type Room = Pick<JoinMessage, 'url' | 'sealed' | 'name'>;
+export interface Room extends Pick<JoinMessage, 'url' | 'sealed' | 'name'> {
+  /** Asked before each connection, since a token may have expired by the next. */
+  readonly token?: () => string | undefined | Promise<string | undefined>;
+}
 export type NotaryAnswer = Extract<ServerMessage, { ref: number }>;
 
 export interface SignalingEvents {
@@ -79,8 +82,21 @@ export class SignalingClient {
 
   private connect(): void {
     this.cancelTimer = this.ports.clock.after(WELCOME_TIMEOUT_MS, () => this.retry());
+    if (!this.room.token) return this.open();
+    const { cancelTimer } = this;
+    const isAwaited = (): boolean => this.cancelTimer === cancelTimer;
+    Promise.resolve()
+      .then(this.room.token)
+      .then(
+        (token) => isAwaited() && this.open(token || undefined),
+        () => isAwaited() && this.retry(),
+      );
+  }
+
+  private open(token?: string): void {
+    const join: JoinMessage = { type: 'join', version: SIGNALING_VERSION, secret: this.secret, ...this.room, token };
     this.socket = this.ports.openSocket({
-      open: () => this.socket?.send({ type: 'join', version: SIGNALING_VERSION, secret: this.secret, ...this.room }),
+      open: () => this.socket?.send(join),
       message: (message) => this.receive(message),
       close: () => this.retry(),
     });
@@ -112,6 +128,7 @@ export class SignalingClient {
   private disconnect(state: SignalingState): void {
     this.state = state;
     this.cancelTimer?.();
+    this.cancelTimer = undefined;
     this.socket?.close();
     this.socket = undefined;
     for (const settle of this.questions.values()) settle();

@@ -11,7 +11,7 @@ export function bufferSeconds({ buffered, currentTime }: HTMLMediaElement): numb
 
 /** Calls `onStall` when playback runs dry. Waiting at the start or after a seek is no stall. */
 export function watchStalls(video: HTMLMediaElement, signal: AbortSignal, onStall: () => void): void {
-  let isRolling = false;
+  let isRolling = !video.paused && video.readyState >= video.HAVE_FUTURE_DATA;
   const on = (event: string, listener: () => void): void => video.addEventListener(event, listener, { signal });
   on('playing', () => (isRolling = true));
   on('seeked', () => (isRolling = video.readyState >= video.HAVE_FUTURE_DATA));
@@ -21,4 +21,17 @@ export function watchStalls(video: HTMLMediaElement, signal: AbortSignal, onStal
     if (isRolling && !video.seeking) onStall();
     isRolling = false;
   });
+}
+
+/** Gives the stalls so far. A site's player may get its element late, so each call looks for one until there is. */
+export function countStalls(
+  media: (() => HTMLMediaElement | undefined) | undefined,
+  signal: AbortSignal,
+): () => number {
+  let watched: HTMLMediaElement | undefined;
+  let stalls = 0;
+  return () => {
+    if (!watched && (watched = media?.())) watchStalls(watched, signal, () => stalls++);
+    return stalls;
+  };
 }

@@ -3,6 +3,7 @@ import { type BrowserEngineOptions, createEngine } from '../browser/create-engin
 import type { Engine, SharingNotice, SharingStats } from '../delivery/engine-api.ts';
 import { CODING_MODES, type CodingMode } from '../mesh/coder.ts';
 import { checkOneOf, checkType } from './check-option.ts';
+import { countStalls } from './element-figures.ts';
 
 export interface SharingOptions {
   /** The signaling server, such as `wss://example.com/signal`. Without it, everything comes from the origin. */
@@ -14,6 +15,8 @@ export interface SharingOptions {
    * A function is asked for each source, with its manifest's URL.
    */
   readonly streamName?: string | ((manifestUrl: string) => string | undefined);
+  /** The join token, for a server that needs one. A function is asked before each connection, with the manifest's URL. */
+  readonly token?: string | ((manifestUrl: string) => string | undefined | Promise<string | undefined>);
   /** Whether to ask neighbours for network-coded blocks. `auto` unless given. */
   readonly coding?: CodingMode;
 }
@@ -29,19 +32,31 @@ const NO_TOTALS = {
   pushedBytes: 0,
   codedBytes: 0,
   droppedPeers: 0,
+  relayedBytes: 0,
+  openedLinks: 0,
+  failedLinks: 0,
 };
 
 /** Throws `PlayerError`. */
-export function checkSharingOptions({ signaling, sharing, streamName, coding }: SharingOptions): void {
+export function checkSharingOptions({ signaling, sharing, streamName, token, coding }: SharingOptions): void {
   checkType('signaling', signaling, ['string'], '"wss://example.com/signal"');
   checkType('sharing', sharing, ['boolean'], 'false');
   checkType('streamName', streamName, ['string', 'function'], '"match-42"');
+  checkType('token', token, ['string', 'function'], 'a JWT');
   checkOneOf('coding', coding, CODING_MODES);
+}
+
+export function tokenFor(
+  token: SharingOptions['token'],
+  manifestUrl: string,
+): string | undefined | Promise<string | undefined> {
+  return typeof token === 'function' ? token(manifestUrl) : token;
 }
 
 /** Holds the engine of whichever stream is playing. The viewer's choice and totals outlast each engine. */
 export class EngineSlot {
   private engine: Engine | undefined;
+  private watching: AbortController | undefined;
   private sharing: boolean;
   private senderRule: SenderRule = 'soonest';
   private closedTotals = NO_TOTALS;
@@ -55,11 +70,21 @@ export class EngineSlot {
 
   /** Replaces any engine opened before. */
   open(stream: OpenedStream): Engine {
-    const { signaling, streamName, coding } = this.options;
+    const { signaling, streamName, token, coding } = this.options;
     const name = typeof streamName === 'function' ? streamName(stream.manifestUrl) : streamName;
     this.close();
     const { sharing, onNotice } = this;
-    this.engine = createEngine({ ...stream, name: name || undefined, signaling, sharing, coding, onNotice });
+    this.watching = new AbortController();
+    this.engine = createEngine({
+      ...stream,
+      name: name || undefined,
+      signaling,
+      sharing,
+      coding,
+      onNotice,
+      token: token ? () => tokenFor(token, stream.manifestUrl) : undefined,
+      stalls: countStalls(stream.media, this.watching.signal),
+    });
     this.engine.setSenderRule(this.senderRule);
     return this.engine;
   }
@@ -67,6 +92,7 @@ export class EngineSlot {
   close(): void {
     this.closedTotals = this.totals();
     this.engine?.destroy();
+    this.watching?.abort();
     this.engine = undefined;
   }
 

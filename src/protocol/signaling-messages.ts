@@ -21,8 +21,10 @@ export interface JoinMessage {
   readonly url: string;
   /** A packaged stream's `Sealing.stream`, which then names the room. */
   readonly sealed?: string;
-  /** The site's own name for a notarized stream, for when viewers' manifest URLs differ. */
+  /** The site's own name for the stream. It names a notarized stream's room, and a token may grant it. */
   readonly name?: string;
+  /** A JWT, for a server that needs one. */
+  readonly token?: string;
 }
 
 export interface NotarizeMessage {
@@ -47,7 +49,18 @@ export interface ReportMessage {
   readonly peerCopies?: number;
 }
 
+/** What has happened at a viewer since its last tally. It serves the operator's metrics alone. */
+export interface Tally {
+  readonly peerBytes: number;
+  readonly originBytes: number;
+  readonly relayedBytes: number;
+  readonly stalls: number;
+  readonly openedLinks: number;
+  readonly failedLinks: number;
+}
+
 export type ViewerMessage =
+  | ({ readonly type: 'tally' } & Tally)
   | ReportMessage
   | JoinMessage
   | NotarizeMessage
@@ -85,6 +98,7 @@ export interface Suggestions {
   readonly audience: number;
 }
 
+/** Sent again when the notary's key or the TURN credentials change. */
 export interface WelcomeMessage extends Suggestions {
   readonly type: 'welcome';
   readonly id: string;
@@ -100,7 +114,8 @@ export interface WelcomeMessage extends Suggestions {
 }
 
 /** Why a server turns a viewer away. Only after `over-limit` is another try of use. */
-export type RefusalCode = 'origin-not-allowed' | 'unsupported-version' | 'bad-message' | 'over-limit';
+export type RefusalCode =
+  'origin-not-allowed' | 'page-not-allowed' | 'bad-token' | 'unsupported-version' | 'bad-message' | 'over-limit';
 
 /** Why the notary gives no seal. */
 export type NotaryFailureCode = 'origin-not-allowed' | 'over-limit' | 'not-shareable' | 'fetch-failed';

@@ -10,7 +10,7 @@ import { mountPlayer, styleFrame } from './mount-player.ts';
 import { signalingBeside } from './signaling-url.ts';
 
 const VIDEO_ATTRIBUTES = ['autoplay', 'muted', 'loop', 'poster'];
-const OPTION_ATTRIBUTES = ['src', 'signaling', 'stream-name', 'delay', 'coding'];
+const OPTION_ATTRIBUTES = ['src', 'signaling', 'stream-name', 'delay', 'coding', 'token'];
 const ADAPTATION_ATTRIBUTES = ADAPTATION_KEYS.map(textName);
 
 class PlayerElement extends HTMLElement {
@@ -75,7 +75,7 @@ class PlayerElement extends HTMLElement {
       const adaptation = adaptationFromText((name) => this.getAttribute(name));
       // A bad value gets a new player, which reports it like any other.
       const complaint = complaintAbout(adaptation);
-      const playing = JSON.stringify(options && { ...options, complaint });
+      const playing = JSON.stringify(options && { ...options, complaint, token: Boolean(options.token) });
       if (playing === this.#playing) return complaint ? undefined : this.#player?.setAdaptation(adaptation);
       this.destroy();
       if (!options) return;
@@ -88,7 +88,7 @@ class PlayerElement extends HTMLElement {
   }
 
   #options(): PlayerOptions | undefined {
-    const [src, signaling, streamName, delay, coding] = OPTION_ATTRIBUTES.map((name) =>
+    const [src, signaling, streamName, delay, coding, token] = OPTION_ATTRIBUTES.map((name) =>
       this.getAttribute(name)?.trim(),
     );
     if (!src) return undefined;
@@ -98,6 +98,8 @@ class PlayerElement extends HTMLElement {
       streamName: streamName || undefined,
       liveDelaySeconds: delay ? Number(delay) : undefined,
       coding: (coding || undefined) as PlayerOptions['coding'],
+      // Read for each connection, so that a renewed token starts no new player.
+      token: token ? () => this.getAttribute('token')?.trim() : undefined,
     };
   }
 

@@ -14,6 +14,7 @@ import {
   useRef,
 } from 'react';
 import { ADAPTATION_KEYS, type AdaptationOptions } from '../playback/adaptation-options.ts';
+import { tokenFor } from '../playback/engine-slot.ts';
 import type { PlayerEvents, Player as PlayerHandle, PlayerOptions } from '../playback/player-api.ts';
 import { complaintAbout } from './adaptation-text.ts';
 import { mountPlayer } from './mount-player.ts';
@@ -57,7 +58,7 @@ export const Player: ForwardRefExoticComponent<PlayerProps & RefAttributes<Playe
   const adaptationKey = JSON.stringify(adaptation);
   // A bad value gets a new player, which reports it like any other.
   const complaint = complaintAbout(adaptation);
-  const optionsKey = JSON.stringify({ ...options, ...NO_ADAPTATION, complaint });
+  const optionsKey = JSON.stringify({ ...options, ...NO_ADAPTATION, complaint, token: Boolean(options.token) });
   const latest = useRef({ options, adaptation, sharing, onError, onNotice, onQuality });
   useMountEffect(() => {
     latest.current = { options, adaptation, sharing, onError, onNotice, onQuality };
@@ -65,7 +66,9 @@ export const Player: ForwardRefExoticComponent<PlayerProps & RefAttributes<Playe
 
   useMountEffect(() => {
     const { options, sharing } = latest.current;
-    const mounted = mountPlayer(frame.current!, video.current!, { ...options, sharing });
+    // A renewed token serves the next connection, and playback goes on.
+    const token = options.token && ((url: string) => tokenFor(latest.current.options.token, url));
+    const mounted = mountPlayer(frame.current!, video.current!, { ...options, sharing, token });
     mounted.on('error', (error) => latest.current.onError?.(error));
     mounted.on('notice', (notice) => latest.current.onNotice?.(notice));
     mounted.on('quality', (quality) => latest.current.onQuality?.(quality));

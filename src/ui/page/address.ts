@@ -21,6 +21,7 @@ export const DEFAULT_SETTINGS: Settings = { ...DEFAULT_ADAPTATION, coding: 'auto
 export interface Address {
   readonly src: string;
   readonly liveDelaySeconds?: number;
+  readonly token?: string;
   readonly settings: Settings;
   /** What in the URL made no sense and was left out. */
   readonly complaints: readonly string[];
@@ -48,7 +49,7 @@ export function readAddress(query: string): Address {
     return complaint ? [] : [[key, asked[key]]];
   });
   const settings = { ...readAdaptation(Object.fromEntries(sound)), coding: coding ?? 'auto' };
-  return { src, liveDelaySeconds, settings, complaints };
+  return { src, liveDelaySeconds, token: parameters.get('token')?.trim() || undefined, settings, complaints };
 }
 
 /** The settings that differ from the defaults, as parameters. */

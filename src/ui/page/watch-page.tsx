@@ -44,6 +44,7 @@ export function WatchPage({ address }: { address: Address }): ReactElement {
             src={address.src}
             liveDelaySeconds={address.liveDelaySeconds}
             signaling={signalingBeside(location.href)}
+            token={address.token}
             {...settings}
             autoPlay
             muted

@@ -1,0 +1,160 @@
+/** Starts the name of every key and channel. Its number is the version of the layout below. */
+export const PREFIX = 'layercast:1:';
+
+/**
+ * All that nodes ask of Redis, as one script whose first argument names the step. Each step is atomic.
+ *
+ *   nodes              sorted set  node -> when its lease ends. A node is named PROCESS.TERM
+ *   node:NODE          set         "ROOM ID" of each of its seats
+ *   seats:ROOM         hash        id -> `Seat`
+ *   order:ROOM         sorted set  id -> when it joined
+ *   pool:ROOM:NAME     set         the ids in a group, or on a network
+ *   sums:ROOM:GROUP    hash        up, peer: sums of the group's reports
+ *   source:DIGEST      string      what the notary's last fetch showed
+ *   fetcher:DIGEST     string      who is fetching now
+ *   key                string      the notary's key, unless the nodes were given one
+ *   inbox:PROCESS      channel     `Letter`s
+ */
+export const SCRIPT = `
+local P = '${PREFIX}'
+local call = redis.call
+local steps = {}
+
+local function nowMs()
+  local time = call('TIME')
+  return time[1] * 1000 + math.floor(time[2] / 1000)
+end
+
+local function processOf(seat)
+  return string.match(seat.node, '^[^.]+')
+end
+
+local function seatOf(room, id)
+  local json = call('HGET', P .. 'seats:' .. room, id)
+  return json and cjson.decode(json)
+end
+
+local function count(room, id, seat, sign)
+  local change = sign > 0 and 'SADD' or 'SREM'
+  call(change, P .. 'node:' .. seat.node, room .. ' ' .. id)
+  if seat.network then call(change, P .. 'pool:' .. room .. ':' .. seat.network, id) end
+  if not seat.group then return end
+  local pool, sums = P .. 'pool:' .. room .. ':' .. seat.group, P .. 'sums:' .. room .. ':' .. seat.group
+  call(change, pool, id)
+  if call('EXISTS', pool) == 0 then return call('DEL', sums) end
+  call('HINCRBY', sums, 'up', string.format('%d', sign * seat.up))
+  call('HINCRBY', sums, 'peer', string.format('%d', sign * seat.peer))
+end
+
+local function unseat(room, id, seat)
+  count(room, id, seat, -1)
+  call('HDEL', P .. 'seats:' .. room, id)
+  call('ZREM', P .. 'order:' .. room, id)
+end
+
+local function requireLease(node)
+  if tonumber(call('ZSCORE', P .. 'nodes', node) or 0) < nowMs() then error({ err = 'ERR the lease ran out' }) end
+end
+
+function steps.enrol(node, leaseMs)
+  return call('ZADD', P .. 'nodes', nowMs() + leaseMs, node)
+end
+
+-- Also clears some seats of a node whose lease has ended. Gives 1 if there may be more.
+function steps.renew(node, leaseMs)
+  requireLease(node)
+  steps.enrol(node, leaseMs)
+  local dead = call('ZRANGEBYSCORE', P .. 'nodes', 0, nowMs() - 1, 'LIMIT', 0, 1)[1]
+  if not dead then return 0 end
+  local places = call('SPOP', P .. 'node:' .. dead, 200)
+  if #places == 0 then call('ZREM', P .. 'nodes', dead) end
+  for _, place in ipairs(places) do
+    local room, id = string.match(place, '(%S+) (%S+)')
+    local seat = seatOf(room, id)
+    if seat and seat.node == dead then unseat(room, id, seat) end
+  end
+  return 1
+end
+
+-- Gives 0 if this is no fresh join, and the viewer has since joined on another node.
+function steps.seat(room, id, json, isJoin)
+  local seat, old = cjson.decode(json), seatOf(room, id)
+  requireLease(seat.node)
+  if old and processOf(old) ~= processOf(seat) then
+    if isJoin ~= 'true' and old.atMs > seat.atMs then return 0 end
+    call('PUBLISH', P .. 'inbox:' .. processOf(old), cjson.encode({ room = room, to = id, displacedAtMs = old.atMs }))
+  end
+  if old then count(room, id, old, -1) end
+  count(room, id, seat, 1)
+  call('HSET', P .. 'seats:' .. room, id, json)
+  call('ZADD', P .. 'order:' .. room, 'NX', seat.atMs, id)
+  return 1
+end
+
+function steps.leave(room, id, process)
+  local seat = seatOf(room, id)
+  if seat and processOf(seat) == process then unseat(room, id, seat) end
+  return 1
+end
+
+-- Gives the room's size, then lists of [id, seat]: those who joined just before, just after, at any time, and each pool's.
+function steps.draw(room, id, beside, size, ...)
+  local order = P .. 'order:' .. room
+  local audience, rank = call('ZCARD', order), call('ZRANK', order, id) or 0
+  local lists = {
+    rank > 0 and call('ZRANGE', order, math.max(0, rank - beside), rank - 1) or {},
+    call('ZRANGE', order, rank + 1, rank + beside),
+    call('ZRANDMEMBER', order, size),
+  }
+  for _, name in ipairs({ ... }) do
+    local pool = P .. 'pool:' .. room .. ':' .. name
+    local isEveryone = string.find(name, '^network') and call('SCARD', pool) == audience
+    table.insert(lists, isEveryone and {} or call('SRANDMEMBER', pool, size))
+  end
+  for _, ids in ipairs(lists) do
+    local seats = #ids > 0 and call('HMGET', P .. 'seats:' .. room, unpack(ids))
+    for at, other in ipairs(ids) do ids[at] = { other, seats[at] } end
+  end
+  return { audience, unpack(lists) }
+end
+
+function steps.totals(room, ...)
+  local totals = {}
+  for at, group in ipairs({ ... }) do
+    local sums = call('HMGET', P .. 'sums:' .. room .. ':' .. group, 'up', 'peer')
+    totals[at] = { call('SCARD', P .. 'pool:' .. room .. ':' .. group), tonumber(sums[1] or 0), tonumber(sums[2] or 0) }
+  end
+  return totals
+end
+
+function steps.audience(room)
+  return call('ZCARD', P .. 'order:' .. room)
+end
+
+function steps.relay(room, id, letter)
+  local seat = seatOf(room, id)
+  return seat and call('PUBLISH', P .. 'inbox:' .. processOf(seat), letter) or 0
+end
+
+function steps.key(offered)
+  call('SET', P .. 'key', offered, 'NX')
+  return call('GET', P .. 'key')
+end
+
+-- Gives the last result, and 1 if it is too old and the turn to fetch is this asker's. Asking again prolongs the turn.
+function steps.claim(source, asker, turnMs, notBeforeMs)
+  local known, fetcher = call('GET', P .. 'source:' .. source), P .. 'fetcher:' .. source
+  local isRecent = known and cjson.decode(known).fetchedAtMs >= tonumber(notBeforeMs)
+  local isTurn = not isRecent and (call('GET', fetcher) or asker) == asker
+  if isTurn then call('SET', fetcher, asker, 'PX', turnMs) end
+  return { known or '', isTurn and 1 or 0 }
+end
+
+function steps.release(source, asker, result, keptMs)
+  if result ~= '' then call('SET', P .. 'source:' .. source, result, 'PX', keptMs) end
+  if call('GET', P .. 'fetcher:' .. source) == asker then call('DEL', P .. 'fetcher:' .. source) end
+  return 1
+end
+
+return steps[ARGV[1]](unpack(ARGV, 2))
+`;
