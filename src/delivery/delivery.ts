@@ -118,6 +118,7 @@ export class Delivery {
       if (!this.settled) piece.onChange = () => this.changed(piece);
       this.transfer.share(piece, name);
       if (!this.transfer.isWhole && !piece.complete && this.firstSlackMs > 0) this.pull(piece);
+      if (this.place.live && this.firstSlackMs > 0) swarm.mesh.intake.lookAhead(piece.id);
     }
     this.review();
   }

@@ -7,7 +7,7 @@ import type { Downloads } from './downloads.ts';
 import type { FollowedTracks } from './followed-tracks.ts';
 import type { Neighbour } from './neighbour.ts';
 import type { Neighbourhood } from './neighbourhood.ts';
-import type { Piece } from './piece.ts';
+import { Piece } from './piece.ts';
 import type { Clock } from './ports.ts';
 import type { Store, Verdict } from './store.ts';
 import type { Uploads } from './uploads.ts';
@@ -86,6 +86,14 @@ export class Intake {
     else if (verdict === 'useless') this.counts.duplicateBytes += block.data.length;
     else from.credit(block.data.length, this.clock.nowMs());
     if (verdict === 'false' || (asked && (block.type !== 'block' || roomOf(from)))) downloads.schedule(from);
+  }
+
+  /** Starts on the live piece after this one, if neighbours told of it when it was still too far ahead to take. */
+  lookAhead({ track, position, variant }: PieceId): void {
+    const { store, followed, neighbourhood } = this.parts;
+    const next = new Piece({ track, position: position + (followed.get(track)?.stride ?? 1), variant });
+    const isOffered = [...neighbourhood.neighbours].some((neighbour) => neighbour.holding(next)?.held);
+    if (isOffered && !store.find(next.id)) this.takeEarly(next.id);
   }
 
   drop(liar: Neighbour): void {
