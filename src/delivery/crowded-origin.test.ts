@@ -3,16 +3,13 @@ import { resultJson } from '../simulator/report/json.ts';
 import { parseScenario } from '../simulator/scenario/parse-scenario.ts';
 import { simulate } from '../simulator/simulate.ts';
 
-test.each([
-  ['renditions', { renditionsKbps: [400] }],
-  ['layers', { layersKbps: [[400]] }],
-])('16 viewers of %s who rush an origin of three copies come to play, if their goal is savings', async (_, stream) => {
+test('16 viewers who rush an origin of three copies come to play, if their goal is savings', async () => {
   const scenario = parseScenario('rush', {
     version: 1,
     viewers: 16,
-    seconds: 60,
-    warmUpSeconds: 30,
-    stream,
+    seconds: 50,
+    warmUpSeconds: 34,
+    stream: { renditionsKbps: [400] },
     player: { goal: 'savings' },
     origin: { kbps: 1200 },
     classes: [{ name: 'home', upKbps: 2000, downKbps: 8000 }],

@@ -73,10 +73,7 @@ export class CrowdedOrigin {
         const rate = rateOf(link.bytes - originBytes);
         const best = Math.max(this.bestBitsPerSecond, this.peerBursts.bitsPerSecond);
         const arriving = rate + rateOf(mesh.intake.receivedBytes - peerBytes);
-        return (
-          rate < needed &&
-          !(best >= needed && arriving > FULL_LINK_SHARE[playersOwn ? 'unseen' : 'seen'] * best)
-        );
+        return rate < needed && !(best >= needed && arriving > FULL_LINK_SHARE[playersOwn ? 'unseen' : 'seen'] * best);
       };
       const judge = (): void => {
         const isOverdue = clock.nowMs() - startMs >= SLOW_FACTOR * durationMs;

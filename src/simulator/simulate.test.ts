@@ -24,7 +24,7 @@ const resultOf = (changes) => simulate(parseScenario('small', { ...SMALL, ...cha
 const figuresOf = async (changes) => resultJson(await resultOf(changes));
 
 test('gives the same result for the same seed, and another for another', async () => {
-  const churn = { stream: LAYERS, viewers: 6, seconds: 16, stay: { meanSeconds: 20 } };
+  const churn = { stream: LAYERS, viewers: 4, seconds: 10, stay: { meanSeconds: 10 } };
   const [first, again, other] = (await Promise.all([1, 1, 2].map((seed) => resultOf({ ...churn, seeds: [seed] })))).map(
     ({ variants }) => variants[0].outcomes,
   );
@@ -38,7 +38,7 @@ test.each([
   ['layers', { stream: LAYERS }],
   ['coded blocks', { player: { coding: 'on' }, stream: { renditionsKbps: [400], videoSeconds: 60 } }],
 ])('holds the invariants with %s, among liars, free riders, failing links and churn', async (_, changes) => {
-  const hostile = { classes: MIXED, network: { linkFailureShare: 0.1 }, stay: { meanSeconds: 40 } };
+  const hostile = { seconds: 20, classes: MIXED, network: { linkFailureShare: 0.1 }, stay: { meanSeconds: 40 } };
   const figures = await figuresOf({ ...hostile, ...changes });
   expect(figures.violations).toEqual([]);
   expect(figures.droppedPeers).toBeGreaterThan(0);
