@@ -21,6 +21,8 @@ export interface Row extends Conditions {
 export const TARGET_VIEWERS = 8;
 
 export const ROWS: Record<string, Row> = {
+  /** Far enough behind for p2p-media-loader to save as much, so that CPU can be compared at equal offload. */
+  'hls-12': { stream: 'hls', delaySeconds: 12, maxCopies: 2.3 },
   'hls-6': { stream: 'hls', delaySeconds: 6, maxCopies: 2.3 },
   'dash-6': { stream: 'dash', delaySeconds: 6, maxCopies: 2.3 },
   'hls-4': { stream: 'hls', delaySeconds: 4, maxCopies: 2.5 },

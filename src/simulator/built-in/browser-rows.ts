@@ -41,6 +41,7 @@ function row(stream: Stream, delaySeconds: number, hasLimitedUplinks: boolean = 
 
 /** Mirrors of `bench/live/rows.ts`. */
 export const BROWSER_ROWS: Record<string, ScenarioFile> = {
+  'hls-12': row(HLS, 12),
   'hls-6': row(HLS, 6),
   'dash-6': row(DASH, 6),
   'hls-4': row(HLS, 4),
