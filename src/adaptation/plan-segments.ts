@@ -10,6 +10,8 @@ const SHARE_OF_DEADLINE = 0.8;
 const ACCEPTED_WAIT_SECONDS = 0.5;
 
 const START_MARGIN = 1.5;
+/** A link that needs this share of its time for the base layer will hardly add to the buffer that it starts with. */
+const BARE_SHARE = 0.8;
 
 export interface SegmentState<L> {
   readonly seconds: number;
@@ -93,8 +95,14 @@ export function planSegments<L extends LayerOption>(
 }
 
 /** On a link with little to spare, a picture that starts at once would stall before the next segment's base is here. */
-export function wouldStallAt<L>(next: SegmentState<L>, base: L, bitsPerSecond: number): boolean {
+export function wouldStallAt<L extends LayerOption>(
+  next: SegmentState<L>,
+  base: L,
+  audioBitsPerSecond: number,
+  bitsPerSecond: number,
+): boolean {
   const seconds = next.missingBits(base) / bitsPerSecond;
+  if (seconds > 0 && base.bitsPerSecond + audioBitsPerSecond > BARE_SHARE * bitsPerSecond) return true;
   return seconds > ACCEPTED_WAIT_SECONDS && START_MARGIN * seconds > next.timeLeftSeconds;
 }
 

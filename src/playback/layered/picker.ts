@@ -123,7 +123,7 @@ export class Picker {
     const [base] = manifest.layers;
     if (!isPlaying && this.isOriginScarce)
       return near.slice(0, SCARCE_START_SEGMENTS).every((segment) => this.stateOf(segment).missingBits(base!) === 0);
-    return isPlaying || !second || !wouldStallAt(this.stateOf(second), base!, rate);
+    return isPlaying || !second || !wouldStallAt(this.stateOf(second), base!, manifest.audio?.bitsPerSecond ?? 0, rate);
   }
 
   private preference(): Preference {
