@@ -1,5 +1,6 @@
 import { SUPERFRAME_MARKER } from '../../format/vp9-frames.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
+import { MalformedError } from '../../protocol/wire.ts';
 
 /** The bits of a segment feature's value and sign: quantizer, loop filter, reference frame, skip. */
 const FEATURE_BITS = [9, 7, 2, 0];
@@ -40,7 +41,8 @@ export function splitSuperframe(packet: Bytes): Bytes[] {
 
 /** The length of the uncompressed header of a shown, error-resilient, profile 0 frame (VP9 specification, 6.2). */
 export function uncompressedHeaderBits(frame: Bytes, width: number): number {
-  if ((frame[0]! & 0b1111_1011) !== 0b1000_0011) throw new Error('libvpx wrote a frame that cannot be a layer.');
+  if ((frame[0]! & 0b1111_1011) !== 0b1000_0011)
+    throw new MalformedError('libvpx wrote a frame that cannot be a layer.');
   const reader = new BitReader(frame);
   reader.skip(5);
   const inter = reader.flag();
