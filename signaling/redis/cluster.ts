@@ -79,9 +79,10 @@ export class Cluster {
   async close(): Promise<void> {
     await this.started;
     // Ends the lease, and comes after every step that is still on its way.
-    await this.run('enrol', this.node, -1);
+    const ending = this.run('enrol', this.node, -1);
     this.state = 'closed';
     clearTimeout(this.timer);
+    await ending;
     this.connections?.commands.disconnect();
     this.connections?.inbox.disconnect();
   }

@@ -1,16 +1,8 @@
 import { spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { requireProgram } from '../../scripts/programs.js';
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
 
 /** A real Redis on loopback that saves nothing, so it starts again empty. */
 export async function startRedis(...args) {
@@ -25,9 +17,9 @@ export async function startRedis(...args) {
       child.on('close', () => reject(new Error(`redis-server ended:\n${output}`)));
     });
   }
-  // Another test may take the port between its choice and its use.
+  // Below the ports that the system hands out, so that nothing takes this one during a restart.
   async function launchAnywhere() {
-    port = await freePort();
+    port = randomInt(20_000, 30_000);
     await launch().catch((error) => (/already in use/.test(error.message) ? launchAnywhere() : Promise.reject(error)));
   }
   await launchAnywhere();
