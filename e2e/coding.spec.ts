@@ -42,7 +42,7 @@ test('a coded piece from three senders completes without the origin when one clo
   for (const { page } of senders) await page.evaluate('get(1, 0)');
   const viewer = await join('on');
   await expect.poll(async () => (await viewer.stats()).peers).toBe(3);
-  expect(await viewer.page.evaluate('kernels')).toEqual([]);
+  expect(await senders[1].page.evaluate('kernels')).toEqual([]);
   const originBytes = origin.bytes();
 
   const digest = viewer.page.evaluate('get(1, 60_000)');

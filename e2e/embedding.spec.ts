@@ -86,7 +86,7 @@ test('<layercast-player> follows its attributes, survives a move, and stops when
   expect(await page.evaluate('openSockets()')).toBe(0);
 });
 
-test('each example plays the sample, and shares it', async ({ closeAfter, startServe, openViewer }) => {
+test('each example plays the sample, and shares it @slow', async ({ closeAfter, startServe, openViewer }) => {
   const server = await startServe();
   const env = { ...process.env, VITE_LAYERCAST: server.url, NO_COLOR: '1', FORCE_COLOR: '0' };
   const args = ['run', 'examples', '--', '--host', '127.0.0.1', '--port', '0'];

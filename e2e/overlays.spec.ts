@@ -76,7 +76,9 @@ function withEachLibrary(run) {
   return Promise.all(Object.entries(LIBRARIES).map(([name, library]) => test.step(name, () => run(library))));
 }
 
-test('a player that opts in keeps out of a starved overlay until it recovers, and no other does', async ({ stage }) => {
+test('a player that opts in keeps out of a starved overlay until it recovers, and no other does @slow', async ({
+  stage,
+}) => {
   await withEachLibrary(async ({ entry, shortBuffer, topOverlay, limits }) => {
     const { folder, origin, server, src, join: open } = await stage({ entry, runs: [LADDER] });
     const leave = await starve(server.signaling, src, shortHash(topOverlay(folder)));

@@ -50,7 +50,7 @@ test('both stock players play a --copy pack to its end', async ({ startOrigin, o
   }
 });
 
-test("both stock players and the page play the server's live channel", async ({ startServe, openViewer }) => {
+test("both stock players and the page play the server's live channel @slow", async ({ startServe, openViewer }) => {
   const server = await startServe();
   const stock = await stockViewers(openViewer, `${server.url}/live`);
   const page = await openViewer(server.pageFor('/live/manifest.mpd'));
@@ -58,7 +58,7 @@ test("both stock players and the page play the server's live channel", async ({ 
   for (const viewer of stock) expect(await playerErrors(viewer)).toEqual([]);
 });
 
-test('viewers play on when layercast live is killed and started again', async ({
+test('viewers play on when layercast live is killed and started again @slow', async ({
   startServe,
   openViewer,
   closeAfter,

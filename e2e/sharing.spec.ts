@@ -73,7 +73,7 @@ async function pause(viewer) {
   await viewer.page.evaluate(() => document.querySelector('video').pause());
 }
 
-it('six viewers who start 1 s apart cost the origin at most 1.6 times what one does, with no stall @alone', async ({
+it('six viewers who start 1 s apart cost the origin at most 1.6 times what one does, with no stall @alone @slow', async ({
   swarm,
 }) => {
   const alone = await swarm.join();
@@ -113,7 +113,7 @@ it('a viewer whose video has ended goes on serving, to Firefox, which serves Chr
   expect(await firefoxStats()).toMatchObject({ droppedPeers: 0 });
 });
 
-it('plays without a stall when signaling is down from the start, or WebRTC is absent', async ({ swarm }) => {
+it('plays without a stall when signaling is down from the start, or WebRTC is absent @alone', async ({ swarm }) => {
   const noWebRtc = await swarm.join({ initScript: () => delete window.RTCPeerConnection });
   await noWebRtc.played(0.1);
   await swarm.server.close();
@@ -127,7 +127,9 @@ it('plays without a stall when signaling is down from the start, or WebRTC is ab
   }
 });
 
-it('sharing goes on when signaling is killed, and playback when the supplier closes mid-piece', async ({ swarm }) => {
+it('sharing goes on when signaling is killed, and playback when the supplier closes mid-piece @alone', async ({
+  swarm,
+}) => {
   const supplier = await swarm.join({ initScript: THIN_UPLINK });
   await holdsAll(supplier);
   await pause(supplier);
@@ -145,7 +147,9 @@ it('sharing goes on when signaling is killed, and playback when the supplier clo
   expect(await viewer.played(currentTime + bufferedSeconds + 3)).toMatchObject({ stalls: [], height: 360 });
 });
 
-it('a neighbour that corrupts blocks gets none of them decoded or forwarded, and is dropped', async ({ swarm }) => {
+it('a neighbour that corrupts blocks gets none of them decoded or forwarded, and is dropped @alone', async ({
+  swarm,
+}) => {
   const liar = await swarm.join({ initScript: corruptBlocks });
   await holdsAll(liar);
   await pause(liar);
