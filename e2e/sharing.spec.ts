@@ -40,6 +40,9 @@ function watchForMark() {
   };
 }
 
+// The first test to run also packs the stream.
+test.setTimeout(150_000);
+
 const it = test.extend({
   async swarm({ startOrigin, startServe, openViewer }, use) {
     const origin = await startOrigin(await packedStream({ seconds: SECONDS }, LADDER));
