@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { startOrigin } from '../../e2e/support/origin.ts';
 import { startServe } from '../../e2e/support/serve.ts';
 import { startSite } from '../../e2e/support/site.ts';
+import { mean } from '../../src/simulator/figures/statistics.ts';
 import type { Network } from '../network.ts';
 import { Downlink } from './downlink.ts';
 import { type Film, manifestOf, pictureQuality } from './film.ts';
@@ -13,8 +14,6 @@ const JOIN_GAP_MS = 1250;
 const SECONDS = 40;
 const UNLIMITED = 1e9;
 const FORMS = { 'Layered VP9': 'manifest.mpd', 'H.264 ladder': 'master.m3u8' };
-
-const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0) / values.length;
 
 /** The same viewers, on the same links, watch each form of the stream. Gives the targets missed. */
 export async function runAudience(network: Network, film: Film, scratch: string): Promise<string[]> {

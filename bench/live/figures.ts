@@ -2,6 +2,7 @@ import type { LoggedRequest } from '../../e2e/support/origin.ts';
 import { FRAME_RATE, SEGMENT_SECONDS } from '../footage.ts';
 import type { Reading, Watcher } from './audience.ts';
 import { PIECE_PATH } from './source.ts';
+import { mean, sum } from '../../src/simulator/figures/statistics.ts';
 
 export interface Observations {
   readonly viewers: number;
@@ -111,12 +112,4 @@ function originFigures({ requests, viewers, fromMs, toMs }: Observations): Origi
     offload: 1 - copiesOf(counted) / viewers,
     bitsPerSecond: (8 * streamBytes) / (segments * SEGMENT_SECONDS),
   };
-}
-
-function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
-
-function mean(values: readonly number[]): number {
-  return sum(values) / values.length;
 }

@@ -1,6 +1,7 @@
 // The links that adaptation is judged on, and the figures taken, for the tests in virtual time and the benchmark alike.
 import type { Layer, LayeredManifest } from '../../../format/layered-manifest.ts';
 import { byRating, rankLayers } from '../../../adaptation/ranking.ts';
+import { sum } from '../../../simulator/figures/statistics.ts';
 
 const SETTLE_SECONDS = 20;
 
@@ -57,8 +58,6 @@ export interface Figures {
   /** From the link's last change until the top layer was on screen for good. */
   readonly secondsToTop: number;
 }
-
-const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 
 /** `played` is sampled at even intervals. */
 export function figuresOf(
