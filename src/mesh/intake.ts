@@ -92,8 +92,8 @@ export class Intake {
   lookAhead({ track, position, variant }: PieceId): void {
     const { store, followed, neighbourhood } = this.parts;
     const next = new Piece({ track, position: position + (followed.get(track)?.stride ?? 1), variant });
-    const isOffered = [...neighbourhood.neighbours].some((neighbour) => neighbour.holding(next)?.held);
-    if (isOffered && !store.find(next.id)) this.takeEarly(next.id);
+    if (store.find(next.id)) return;
+    if ([...neighbourhood.neighbours].some((neighbour) => neighbour.holding(next)?.held)) this.takeEarly(next.id);
   }
 
   drop(liar: Neighbour): void {
