@@ -18,8 +18,12 @@ export interface BrowserEngineOptions extends EngineOptions {
   readonly stalls?: () => number;
 }
 
+export function hasWebRtc(): boolean {
+  return typeof RTCPeerConnection === 'function';
+}
+
 function obstacle(): string | undefined {
-  if (typeof RTCPeerConnection !== 'function') return 'This browser has no WebRTC, so the video comes over HTTP alone.';
+  if (!hasWebRtc()) return 'This browser has no WebRTC, so the video comes over HTTP alone.';
   if (!crypto.subtle) return 'Sharing needs a page served over HTTPS or from localhost.';
   return undefined;
 }

@@ -17,7 +17,7 @@ function checkDelay(seconds: number | undefined): void {
 /** Plays a stream in `video`. It never throws and never starts playback: errors are events, and `autoplay` works. */
 export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): Player {
   const events = new Emitter<PlayerEvents>();
-  const engines = new EngineSlot(options, (notice) => events.emit('notice', notice));
+  const engines = new EngineSlot(options, events);
   const alive = new AbortController();
   const { signal } = alive;
   const elementState = watchElementState(video, signal);
@@ -101,6 +101,7 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
     }),
     on: (event, listener) => events.on(event, listener),
     setSharing: (on) => engines.setSharing(on),
+    configureSharing: (changes) => engines.configure(changes),
     qualities,
     setAdaptation(changes) {
       const before = adaptation;
@@ -115,7 +116,7 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
       alive.abort();
       pipeline?.destroy();
       pipeline = undefined;
-      engines.setSharing(false);
+      engines.leave();
       engines.close();
     },
   };

@@ -1,15 +1,23 @@
 import type { SenderRule } from '../adaptation/sender-selection.ts';
-import { type BrowserEngineOptions, createEngine } from '../browser/create-engine.ts';
-import type { Engine, SharingNotice, SharingStats } from '../delivery/engine-api.ts';
+import { type BrowserEngineOptions, createEngine, hasWebRtc } from '../browser/create-engine.ts';
+import type { Engine, SharingNotice, SharingStats as EngineStats } from '../delivery/engine-api.ts';
 import { CODING_MODES, type CodingMode } from '../mesh/coder.ts';
 import { checkOneOf, checkType } from './check-option.ts';
+import { Consent, type SharingSetting, type SharingState } from './consent.ts';
 import { countStalls } from './element-figures.ts';
+import { PlayerError } from './player-error.ts';
 
-export interface SharingOptions {
+/** The options that can be changed while playing. */
+export interface SharingSettings {
+  /** Whether to exchange pieces with other viewers, or to wait for the viewer's yes. True unless given. */
+  readonly sharing?: SharingSetting;
+  /** The most media to send to other viewers. With 0, pieces are taken but none is given. */
+  readonly maxUploadBitsPerSecond?: number;
+}
+
+export interface SharingOptions extends SharingSettings {
   /** The signaling server, such as `wss://example.com/signal`. Without it, everything comes from the origin. */
   readonly signaling?: string;
-  /** Whether to exchange pieces with other viewers from the start. True unless given. */
-  readonly sharing?: boolean;
   /**
    * The site's own name for the stream, for when viewers' manifest URLs differ in more than well-known tokens.
    * A function is asked for each source, with its manifest's URL.
@@ -19,6 +27,22 @@ export interface SharingOptions {
   readonly token?: string | ((manifestUrl: string) => string | undefined | Promise<string | undefined>);
   /** Whether to ask neighbours for network-coded blocks. `auto` unless given. */
   readonly coding?: CodingMode;
+}
+
+export interface SharingStats extends EngineStats {
+  readonly sharingState: SharingState;
+}
+
+export interface SharingControls {
+  /** The viewer's choice. It is remembered, and holds for all of the site's players. */
+  setSharing(on: boolean): void;
+  /** Changes the site's options. `undefined` restores a default. Throws `bad-option`, having changed nothing. */
+  configureSharing(changes: SharingSettings): void;
+}
+
+interface SlotEvents {
+  emit(event: 'notice', notice: SharingNotice): void;
+  emit(event: 'sharing', state: SharingState): void;
 }
 
 export type OpenedStream = Pick<BrowserEngineOptions, 'manifestUrl' | 'sealing' | 'media'>;
@@ -38,9 +62,14 @@ const NO_TOTALS = {
 };
 
 /** Throws `PlayerError`. */
-export function checkSharingOptions({ signaling, sharing, streamName, token, coding }: SharingOptions): void {
+export function checkSharingOptions(options: SharingOptions): void {
+  const { signaling, sharing, maxUploadBitsPerSecond: cap, streamName, token, coding } = options;
   checkType('signaling', signaling, ['string'], '"wss://example.com/signal"');
-  checkType('sharing', sharing, ['boolean'], 'false');
+  if (sharing !== 'ask') checkType('sharing', sharing, ['boolean'], 'false, or else "ask"');
+  if (cap !== undefined && !(typeof cap === 'number' && cap >= 0)) {
+    const message = 'The option maxUploadBitsPerSecond must be a number from 0 up, such as 2000000 for 2 Mbit/s.';
+    throw new PlayerError('bad-option', message);
+  }
   checkType('streamName', streamName, ['string', 'function'], '"match-42"');
   checkType('token', token, ['string', 'function'], 'a JWT');
   checkOneOf('coding', coding, CODING_MODES);
@@ -57,15 +86,21 @@ export function tokenFor(
 export class EngineSlot {
   private engine: Engine | undefined;
   private watching: AbortController | undefined;
-  private sharing: boolean;
+  private readonly alive = new AbortController();
+  private readonly consent: Consent;
   private senderRule: SenderRule = 'soonest';
   private closedTotals = NO_TOTALS;
 
   constructor(
-    private readonly options: SharingOptions,
-    private readonly onNotice: (notice: SharingNotice) => void,
+    private options: SharingOptions,
+    private readonly events: SlotEvents,
   ) {
-    this.sharing = options.sharing ?? true;
+    const onChange = (state: SharingState): void => {
+      this.engine?.setSharing(state === 'on');
+      events.emit('sharing', state);
+    };
+    const isPossible = Boolean(options.signaling) && hasWebRtc();
+    this.consent = new Consent(options.sharing ?? true, isPossible, onChange, this.alive.signal);
   }
 
   /** Replaces any engine opened before. */
@@ -73,15 +108,14 @@ export class EngineSlot {
     const { signaling, streamName, token, coding } = this.options;
     const name = typeof streamName === 'function' ? streamName(stream.manifestUrl) : streamName;
     this.close();
-    const { sharing, onNotice } = this;
     this.watching = new AbortController();
     this.engine = createEngine({
       ...stream,
       name: name || undefined,
       signaling,
-      sharing,
+      sharing: this.consent.state === 'on',
       coding,
-      onNotice,
+      onNotice: (notice) => this.events.emit('notice', notice),
       token: token ? () => tokenFor(token, stream.manifestUrl) : undefined,
       stalls: countStalls(stream.media, this.watching.signal),
     });
@@ -97,13 +131,26 @@ export class EngineSlot {
   }
 
   stats(): SharingStats {
-    const sharing = this.sharing && Boolean(this.options.signaling);
-    return { peers: 0, sharing, signaling: 'off', ...this.engine?.stats(), ...this.totals() };
+    const sharingState = this.consent.state;
+    const idle = { peers: 0, sharing: sharingState === 'on', signaling: 'off' } as const;
+    return { ...idle, ...this.engine?.stats(), ...this.totals(), sharingState };
   }
 
   setSharing(on: boolean): void {
-    this.sharing = on;
-    this.engine?.setSharing(on);
+    this.consent.choose(Boolean(on));
+  }
+
+  configure(changes: SharingSettings): void {
+    const { sharing, maxUploadBitsPerSecond } = { ...this.options, ...changes };
+    checkSharingOptions({ sharing, maxUploadBitsPerSecond });
+    this.options = { ...this.options, sharing, maxUploadBitsPerSecond };
+    if ('sharing' in changes) this.consent.set(sharing ?? true);
+  }
+
+  /** Ends sharing for good. An engine that is open goes on over HTTP. */
+  leave(): void {
+    this.alive.abort();
+    this.engine?.setSharing(false);
   }
 
   setSenderRule(rule: SenderRule): void {

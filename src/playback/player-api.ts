@@ -1,6 +1,7 @@
-import type { SharingNotice, SharingStats } from '../delivery/engine-api.ts';
+import type { SharingNotice } from '../delivery/engine-api.ts';
 import type { AdaptationOptions } from './adaptation-options.ts';
-import type { SharingOptions } from './engine-slot.ts';
+import type { SharingState } from './consent.ts';
+import type { SharingControls, SharingOptions, SharingStats } from './engine-slot.ts';
 import type { PlayerError } from './player-error.ts';
 
 export interface PlayerOptions extends SharingOptions, AdaptationOptions {
@@ -51,13 +52,14 @@ export interface PlayerEvents {
   notice: SharingNotice | QualityNotice;
   /** Another layer or rendition has come on screen. */
   quality: Quality;
+  /** Once at the start, and at each change. */
+  sharing: SharingState;
 }
 
-export interface Player {
+export interface Player extends SharingControls {
   stats(): PlayerStats;
   /** Returns the function that removes the listener. */
   on<Name extends keyof PlayerEvents>(event: Name, listener: (detail: PlayerEvents[Name]) => void): () => void;
-  setSharing(on: boolean): void;
   /** The layers or renditions to choose from, lowest bit rate first. Complete by the first `quality` event. */
   qualities(): Quality[];
   /** Changes the options given, while playing. Throws `bad-option`, having changed nothing. */

@@ -4,6 +4,7 @@ import {
   type AdaptationOptions,
   readAdaptation,
 } from '../playback/adaptation-options.ts';
+import { checkSharingOptions, type SharingSettings } from '../playback/engine-slot.ts';
 
 /** An option's name as an attribute and in the page's URL, such as `finish-layers`. */
 export function textName(key: string): string {
@@ -25,8 +26,9 @@ export function adaptationFromText(read: (name: string) => string | null): Adapt
 }
 
 /** What is wrong with the options, if anything is. */
-export function complaintAbout(options: AdaptationOptions): string | undefined {
+export function complaintAbout(options: AdaptationOptions, settings: SharingSettings = {}): string | undefined {
   try {
+    checkSharingOptions(settings);
     return void readAdaptation(options);
   } catch (error) {
     return (error as Error).message;

@@ -1,9 +1,11 @@
+import { rememberChoice } from '../browser/sharing-choice.ts';
 import {
   ADAPTATION_KEYS,
   type AdaptationOptions,
   changeAdaptation,
   DEFAULT_ADAPTATION,
 } from '../playback/adaptation-options.ts';
+import type { SharingSettings } from '../playback/engine-slot.ts';
 import type { Player, PlayerOptions, PlayerStats, Quality } from '../playback/player-api.ts';
 import { adaptationFromText, complaintAbout, textName } from './adaptation-text.ts';
 import { mountPlayer, styleFrame } from './mount-player.ts';
@@ -11,10 +13,16 @@ import { signalingBeside } from './signaling-url.ts';
 
 const VIDEO_ATTRIBUTES = ['autoplay', 'muted', 'loop', 'poster'];
 const OPTION_ATTRIBUTES = ['src', 'signaling', 'stream-name', 'delay', 'coding', 'token'];
+const SHARING_ATTRIBUTES = ['sharing', 'max-upload-bits-per-second'];
 const ADAPTATION_ATTRIBUTES = ADAPTATION_KEYS.map(textName);
 
 class PlayerElement extends HTMLElement {
-  static readonly observedAttributes = [...VIDEO_ATTRIBUTES, ...OPTION_ATTRIBUTES, ...ADAPTATION_ATTRIBUTES, 'sharing'];
+  static readonly observedAttributes = [
+    ...VIDEO_ATTRIBUTES,
+    ...OPTION_ATTRIBUTES,
+    ...ADAPTATION_ATTRIBUTES,
+    ...SHARING_ATTRIBUTES,
+  ];
 
   readonly video = Object.assign(document.createElement('video'), { controls: true, playsInline: true });
   #player: Player | undefined;
@@ -26,7 +34,8 @@ class PlayerElement extends HTMLElement {
   }
 
   setSharing(on: boolean): void {
-    this.setAttribute('sharing', on ? 'on' : 'off');
+    rememberChoice(Boolean(on));
+    if (on && !this.#sharing().sharing) this.setAttribute('sharing', 'ask');
   }
 
   qualities(): Quality[] {
@@ -60,7 +69,7 @@ class PlayerElement extends HTMLElement {
   }
 
   attributeChangedCallback(name: string, _previous: string | null, value: string | null): void {
-    if (name === 'sharing') return this.#player?.setSharing(this.#sharing());
+    if (name === 'sharing') this.#player?.configureSharing({ sharing: this.#sharing().sharing });
     if (!VIDEO_ATTRIBUTES.includes(name)) return this.#updateSoon();
     if (value === null) this.video.removeAttribute(name);
     else this.video.setAttribute(name, value);
@@ -74,14 +83,18 @@ class PlayerElement extends HTMLElement {
       const options = this.isConnected ? this.#options() : undefined;
       const adaptation = adaptationFromText((name) => this.getAttribute(name));
       // A bad value gets a new player, which reports it like any other.
-      const complaint = complaintAbout(adaptation);
+      const complaint = complaintAbout(adaptation, this.#sharing());
       const playing = JSON.stringify(options && { ...options, complaint, token: Boolean(options.token) });
-      if (playing === this.#playing) return complaint ? undefined : this.#player?.setAdaptation(adaptation);
+      if (playing === this.#playing) {
+        if (complaint) return;
+        this.#player?.configureSharing(this.#sharing());
+        return this.#player?.setAdaptation(adaptation);
+      }
       this.destroy();
       if (!options) return;
       this.#playing = playing;
-      this.#player = mountPlayer(this, this.video, { ...options, ...adaptation, sharing: this.#sharing() });
-      for (const event of ['error', 'notice', 'quality'] as const) {
+      this.#player = mountPlayer(this, this.video, { ...options, ...adaptation, ...this.#sharing() });
+      for (const event of ['error', 'notice', 'quality', 'sharing'] as const) {
         this.#player.on(event, (detail) => this.dispatchEvent(new CustomEvent(event, { detail })));
       }
     });
@@ -104,8 +117,12 @@ class PlayerElement extends HTMLElement {
   }
 
   /** A value that is not a clear yes is a no: sharing shows the viewer's address to others. */
-  #sharing(): boolean {
-    return /^(|on|true)$/i.test(this.getAttribute('sharing')?.trim() ?? '');
+  #sharing(): SharingSettings {
+    const [sharing = '', cap] = SHARING_ATTRIBUTES.map((name) => this.getAttribute(name)?.trim().toLowerCase());
+    return {
+      sharing: sharing === 'ask' ? sharing : ['', 'on', 'true'].includes(sharing),
+      maxUploadBitsPerSecond: cap ? Number(cap) : undefined,
+    };
   }
 }
 

@@ -35,6 +35,7 @@ export interface PlayerProps extends PlayerOptions {
   readonly onError?: (error: PlayerEvents['error']) => void;
   readonly onNotice?: (notice: PlayerEvents['notice']) => void;
   readonly onQuality?: (quality: PlayerEvents['quality']) => void;
+  readonly onSharing?: (state: PlayerEvents['sharing']) => void;
 }
 
 const NO_ADAPTATION = Object.fromEntries(ADAPTATION_KEYS.map((key) => [key, undefined]));
@@ -48,7 +49,8 @@ export const Player: ForwardRefExoticComponent<PlayerProps & RefAttributes<Playe
   ref: ForwardedRef<PlayerHandle>,
 ): ReactElement {
   const { autoPlay, muted, loop, controls = true, poster, className, style, children, ...rest } = props;
-  const { onError, onNotice, onQuality, sharing = true, ...options } = rest;
+  const { onError, onNotice, onQuality, onSharing, sharing, maxUploadBitsPerSecond, ...options } = rest;
+  const settings = { sharing, maxUploadBitsPerSecond };
   const frame = useRef<HTMLDivElement>(null);
   const video = useRef<HTMLVideoElement>(null);
   const player = useRef<PlayerHandle>(null);
@@ -57,25 +59,28 @@ export const Player: ForwardRefExoticComponent<PlayerProps & RefAttributes<Playe
   const adaptation: AdaptationOptions = Object.fromEntries(ADAPTATION_KEYS.map((key) => [key, options[key]]));
   const adaptationKey = JSON.stringify(adaptation);
   // A bad value gets a new player, which reports it like any other.
-  const complaint = complaintAbout(adaptation);
+  const complaint = complaintAbout(adaptation, settings);
   const optionsKey = JSON.stringify({ ...options, ...NO_ADAPTATION, complaint, token: Boolean(options.token) });
-  const latest = useRef({ options, adaptation, sharing, onError, onNotice, onQuality });
+  const latest = useRef({ options, adaptation, settings, onError, onNotice, onQuality, onSharing });
   useMountEffect(() => {
-    latest.current = { options, adaptation, sharing, onError, onNotice, onQuality };
+    latest.current = { options, adaptation, settings, onError, onNotice, onQuality, onSharing };
   });
 
   useMountEffect(() => {
-    const { options, sharing } = latest.current;
+    const { options, settings } = latest.current;
     // A renewed token serves the next connection, and playback goes on.
     const token = options.token && ((url: string) => tokenFor(latest.current.options.token, url));
-    const mounted = mountPlayer(frame.current!, video.current!, { ...options, sharing, token });
+    const mounted = mountPlayer(frame.current!, video.current!, { ...options, ...settings, token });
     mounted.on('error', (error) => latest.current.onError?.(error));
     mounted.on('notice', (notice) => latest.current.onNotice?.(notice));
     mounted.on('quality', (quality) => latest.current.onQuality?.(quality));
+    mounted.on('sharing', (state) => latest.current.onSharing?.(state));
     player.current = mounted;
     return () => mounted.destroy();
   }, [optionsKey]);
-  useMountEffect(() => player.current?.setSharing(sharing), [sharing]);
+  useMountEffect(() => {
+    if (!complaint) player.current?.configureSharing(latest.current.settings);
+  }, [sharing, maxUploadBitsPerSecond, complaint]);
   useMountEffect(() => {
     if (!complaint) player.current?.setAdaptation(latest.current.adaptation);
   }, [adaptationKey, complaint]);

@@ -1,8 +1,16 @@
-import type { Engine, SharingNotice, SharingStats } from '../../delivery/engine-api.ts';
+import type { Engine, SharingNotice } from '../../delivery/engine-api.ts';
 import { ADAPTATION_CHOICES, type AdaptationOptions, RENDITION_POLICY_NAMES } from '../adaptation-options.ts';
 import { checkOneOf } from '../check-option.ts';
+import type { SharingState } from '../consent.ts';
 import { Emitter } from '../emitter.ts';
-import { checkSharingOptions, EngineSlot, type SharingOptions, type OpenedStream } from '../engine-slot.ts';
+import {
+  checkSharingOptions,
+  EngineSlot,
+  type OpenedStream,
+  type SharingControls,
+  type SharingOptions,
+  type SharingStats,
+} from '../engine-slot.ts';
 
 export interface AttachOptions extends SharingOptions {
   /** Lets the overlays' health limit the player's choice of rendition. With `auto`, the default, `goal` decides. */
@@ -14,14 +22,15 @@ export interface AttachOptions extends SharingOptions {
 export interface AttachmentEvents {
   /** Sharing is off or reduced. Playback goes on over HTTP. */
   notice: SharingNotice;
+  /** Once at the start, and at each change. */
+  sharing: SharingState;
 }
 
 /** Layercast's hold on a site's own player. Playback errors stay the player's to report. */
-export interface Attachment {
+export interface Attachment extends SharingControls {
   stats(): SharingStats;
   /** Returns the function that removes the listener. */
   on<Name extends keyof AttachmentEvents>(event: Name, listener: (detail: AttachmentEvents[Name]) => void): () => void;
-  setSharing(on: boolean): void;
   /** Leaves the swarm. The player plays on over HTTP. */
   destroy(): void;
 }
@@ -43,15 +52,16 @@ export function attach(player: object, options: AttachOptions, adapt: (host: Ada
   checkOneOf('goal', goal, ADAPTATION_CHOICES.goal);
   attachments.get(player)?.destroy();
   const events = new Emitter<AttachmentEvents>();
-  const engines = new EngineSlot(options, (notice) => events.emit('notice', notice));
+  const engines = new EngineSlot(options, events);
   const detach = adapt({ openEngine: (stream) => engines.open(stream), adaptation: () => ({ policy, goal }) });
   const attachment: Attachment = {
     stats: () => engines.stats(),
     on: (event, listener) => events.on(event, listener),
     setSharing: (on) => engines.setSharing(on),
+    configureSharing: (changes) => engines.configure(changes),
     destroy() {
       events.clear();
-      engines.setSharing(false);
+      engines.leave();
       detach();
     },
   };

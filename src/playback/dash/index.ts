@@ -3,8 +3,9 @@ import { attach, type Attachment, type AttachOptions } from '../adapter/attachme
 import { PlayerError } from '../player-error.ts';
 import { adaptDash } from './dash-adapter.ts';
 
-export type { SharingNotice, SharingStats } from '../../delivery/engine-api.ts';
+export type { SharingNotice } from '../../delivery/engine-api.ts';
 export type { Attachment, AttachmentEvents, AttachOptions } from '../adapter/attachment.ts';
+export type { SharingStats } from '../engine-slot.ts';
 
 /** Makes a site's own dash.js player share its segments with other viewers. Call it before `initialize`. */
 export function attachDash(player: MediaPlayerClass, options: AttachOptions = {}): Attachment {
