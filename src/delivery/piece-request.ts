@@ -13,6 +13,8 @@ export interface PieceRequest {
   /** How far on the next piece's position lies. 1 unless given. */
   readonly stride?: number;
   readonly durationMs: number;
+  /** On the video element's timeline. Only for inspection. */
+  readonly startSeconds?: number;
   readonly url: string;
   readonly range?: ByteRange;
   /** How long playback can go on without this piece, read afresh each time. At 0 the piece waits for no peer. */

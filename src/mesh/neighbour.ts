@@ -38,6 +38,8 @@ export class Neighbour {
   status: Omit<StatusMessage, 'type'> = { forwardedBytes: 0, spareUploadBitsPerSecond: 0, layers: 0 };
   /** Media exchanged with it since this viewer last sent its own status. */
   round = { receivedBytes: 0, sentBytes: 0 };
+  /** And since the link opened. */
+  readonly total = { receivedBytes: 0, sentBytes: 0 };
   profile: Profile | undefined;
   /** Until when its requests have a newcomer's priority. */
   newcomerUntilMs = -Infinity;
@@ -151,6 +153,7 @@ export class Neighbour {
   credit(bytes: number, nowMs: number): void {
     this.usedAtMs = nowMs;
     this.round.receivedBytes += bytes;
+    this.total.receivedBytes += bytes;
     this.failures = Math.max(0, this.failures - 0.1);
   }
 

@@ -41,7 +41,7 @@ export class Neighbourhood {
   private readonly connections = new Map<string, Connection>();
   /** Until when a viewer gets no offer. Those at Infinity lied, and their offers are refused too. */
   private readonly avoided = new Map<string, number>();
-  private self: Pick<WelcomeMessage, 'id' | 'iceServers'> = { id: '', iceServers: [] };
+  self: Pick<WelcomeMessage, 'id' | 'iceServers'> = { id: '', iceServers: [] };
 
   constructor(
     private readonly ports: MeshPorts,

@@ -232,6 +232,7 @@ export class Uploads {
     }
     this.uploadedBytes += bytes;
     neighbour.round.sentBytes += bytes;
+    neighbour.total.sentBytes += bytes;
     upload.activeAtMs = queue.movedAtMs = neighbour.usedAtMs = this.clock.nowMs();
     return true;
   }

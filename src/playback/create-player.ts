@@ -3,6 +3,7 @@ import { bufferSeconds, watchStalls } from './element-figures.ts';
 import { type ElementState, watchElementState } from './element-state.ts';
 import { Emitter } from './emitter.ts';
 import { checkSharingOptions, EngineSlot } from './engine-slot.ts';
+import { engineWatchers } from './engine-watchers.ts';
 import { fetchManifest, resolveSource } from './fetch-manifest.ts';
 import { ladderUrl, openPipeline, preloadPipeline } from './open-pipeline.ts';
 import type { FetchedManifest, Pipeline, PipelineHost } from './pipeline.ts';
@@ -58,7 +59,11 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
       manifest,
       liveDelaySeconds,
       adaptation: () => adaptation,
-      openEngine: (stream) => engines.open(stream),
+      openEngine(stream) {
+        const engine = engines.open(stream);
+        engineWatchers.get(video)?.(engine);
+        return engine;
+      },
       onQuality(quality) {
         events.emit('quality', (layer = quality));
         checkQuality();

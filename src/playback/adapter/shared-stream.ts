@@ -65,6 +65,7 @@ export class SharedStream {
     const request = {
       ...place,
       range,
+      startSeconds,
       durationMs: durationSeconds * 1000,
       ...(this.host.adaptation().goal === 'savings' && { stepUp: OVERLAY_STEP_UP, yieldsToCrowd: true }),
       timeLeftMs: () => runway.timeLeftMs(this.playhead(), startSeconds),

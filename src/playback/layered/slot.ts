@@ -163,6 +163,7 @@ export class Slot<T extends Track> {
       track: track.name,
       position: segment.position,
       durationMs: Math.round(durationOf(segment) * 1000),
+      startSeconds: segment.startSeconds,
       url: track.pieceUrl(segment.position),
       timeLeftMs: (): number => this.timeLeftMs(),
       priority,

@@ -1,0 +1,55 @@
+import { SwarmEngine } from '../../delivery/engine.ts';
+import type { Delivered, PieceRequest } from '../../delivery/piece-request.ts';
+import { setBounded } from '../../mesh/neighbour.ts';
+import { engineWatchers } from '../../playback/engine-watchers.ts';
+
+/** Three minutes of nine layers and audio. */
+const MAX_PIECES = 900;
+
+export interface PieceRecord {
+  readonly track: string;
+  /** On the video element's timeline. */
+  readonly startSeconds: number;
+  readonly durationSeconds: number;
+  /** Absent while the piece is on its way. */
+  readonly delivered?: Pick<Delivered, 'peerBytes' | 'originBytes'>;
+}
+
+/** A read-only view of whichever engine feeds a video. It runs no timer. */
+export class Inspection {
+  /** Undefined until the manifest has been read. */
+  engine: SwarmEngine | undefined;
+  private records = new Map<string, PieceRecord>();
+
+  /** The pieces that the player has lately asked this engine for, without those that failed or were given up. */
+  pieces(): PieceRecord[] {
+    return [...this.records.values()];
+  }
+
+  follow(engine: SwarmEngine): void {
+    const records = (this.records = new Map());
+    this.engine = engine;
+    engine.onRequest = (request, result) => record(records, request, result);
+  }
+}
+
+/** Call it before the player has its manifest. It follows every later player of the same video. */
+export function inspect(video: HTMLVideoElement): Inspection {
+  const inspection = new Inspection();
+  engineWatchers.set(video, (engine) => engine instanceof SwarmEngine && inspection.follow(engine));
+  return inspection;
+}
+
+function record(records: Map<string, PieceRecord>, request: PieceRequest, result: Promise<Delivered>): void {
+  const { track, position, startSeconds = 0, durationMs } = request;
+  const key = `${position} ${track}`;
+  // A piece that is asked for again, as after a seek, comes from the store.
+  if (records.get(key)?.delivered) return;
+  const asked = { track, startSeconds, durationSeconds: durationMs / 1000 };
+  setBounded(records, key, asked, MAX_PIECES);
+  result.then(
+    ({ peerBytes, originBytes }) =>
+      setBounded(records, key, { ...asked, delivered: { peerBytes, originBytes } }, MAX_PIECES),
+    () => records.get(key) === asked && records.delete(key),
+  );
+}
