@@ -18,6 +18,9 @@ export interface BrowserEngineOptions extends EngineOptions {
   readonly stalls?: () => number;
 }
 
+/** What stands between a video's engines and their ports. Only the lab puts anything there; the package does not. */
+export const portWrappers: WeakMap<HTMLMediaElement, (ports: Ports) => Ports> = new WeakMap();
+
 export function hasWebRtc(): boolean {
   return typeof RTCPeerConnection === 'function';
 }
@@ -54,6 +57,8 @@ export function createEngine({ signaling, media, stalls, ...options }: BrowserEn
   };
   const message = signaling ? obstacle() : undefined;
   if (message) queueMicrotask(() => options.onNotice({ code: 'no-webrtc', message }));
-  const engine: Engine = new SwarmEngine(ports, options, Boolean(signaling) && !message);
+  const element = media?.();
+  const wrap = element && portWrappers.get(element);
+  const engine: Engine = new SwarmEngine(wrap?.(ports) ?? ports, options, Boolean(signaling) && !message);
   return engine;
 }

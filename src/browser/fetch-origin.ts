@@ -8,12 +8,12 @@ export function retryAfterMs(headers: Headers): number | undefined {
   return Number.isNaN(ms) ? undefined : Math.max(0, ms);
 }
 
-export async function fetchOrigin({ url, range, signal, onChunk }: OriginRequest): Promise<void> {
+export async function fetchOrigin({ url, range, signal, onChunk }: OriginRequest, cache?: RequestCache): Promise<void> {
   // The query is left out of messages, as it may hold a token.
   const [name] = url.split('?');
   try {
     const headers = range && { range: `bytes=${range.start}-${range.end - 1}` };
-    const response = await fetch(url, { headers, signal });
+    const response = await fetch(url, { headers, signal, cache });
     const { status } = response;
     if (!response.ok) {
       void response.body?.cancel().catch(() => undefined);
