@@ -57,7 +57,8 @@ test('holds the delay with a clock that is minutes off, and returns to it after 
   await page.evaluate('video.play()');
   await expectDistance(HELD_SECONDS);
 
-  await page.evaluate('video.currentTime = video.seekable.start(0) + 2');
+  // The player may look at the playhead before the element has announced the seek.
+  await page.evaluate(`video.currentTime = video.seekable.start(0) + 2; video.dispatchEvent(new Event('timeupdate'))`);
   await played((await measure()).playedSeconds + 1);
   expect(await distance()).toBeGreaterThan(13);
   await page.evaluate('video.currentTime = 1e6');

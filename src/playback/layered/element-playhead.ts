@@ -24,6 +24,10 @@ export class ElementPlayhead implements Playhead {
     return this.video.paused;
   }
 
+  isViewerSeeking(): boolean {
+    return this.video.seeking && !this.isOwnSeek;
+  }
+
   seek(seconds: number): void {
     this.video.currentTime = this.ownTargetSeconds = seconds;
   }

@@ -70,7 +70,7 @@ export class LiveHold {
       this.jump(this.isFollowing && !this.hasEnded ? this.targetSeconds : this.seekable.startSeconds);
     }
     if (this.hasEnded) this.release();
-    else this.follow();
+    else if (!playhead.isViewerSeeking?.()) this.follow();
     return true;
   }
 

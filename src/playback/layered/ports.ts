@@ -14,6 +14,8 @@ export interface Playhead {
   /** The speed at which it plays, or will when it is resumed. */
   rate(): number;
   isPaused(): boolean;
+  /** Whether a seek by the viewer is under way. The playhead moves before anyone is told of that. */
+  isViewerSeeking?(): boolean;
   seek(seconds: number): void;
   setRate(rate: number): void;
 }
