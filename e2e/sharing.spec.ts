@@ -4,8 +4,7 @@ import { expect, test } from './support/fixtures.ts';
 import { packedStream } from './support/media.ts';
 
 const SECONDS = 30;
-/** 360p at under half the default rate, since at that six viewers who are filling their buffers outrun two slow cores. */
-const LADDER = ['--layers', '90:40,180:100,360:300', '--h264', '90'];
+const LADDER = ['--h264', '90'];
 const THIN_UPLINK = readFileSync(new URL('support/thin-uplink.js', import.meta.url), 'utf8');
 
 async function play({ src, signaling }) {

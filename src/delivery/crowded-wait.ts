@@ -45,7 +45,8 @@ export class CrowdedWait {
     const isLate = timeLeftMs() < situation.durationMs && slackMs <= 0;
     if (!seedOnly && !isCrowded && isLate && isNearlyWhole) return piece.lacking;
     // The slack allows for a slow origin, and may have left no time for turns.
-    const usualTurnMs = isCrowded ? Infinity : turnAtMs({ ...situation, firstSlackMs: Infinity, shortage: 0 });
+    const firstSlackMs = 1.5 * situation.durationMs;
+    const usualTurnMs = isCrowded ? Infinity : turnAtMs({ ...situation, firstSlackMs, shortage: 0 });
     const turnMs = Math.min(crowdedTurnAtMs(situation, this.gained.atMs), usualTurnMs);
     if (nowMs < turnMs && !(this.hadTurn && unheld && piece.seal)) {
       crowd.leaveLine(piece);

@@ -7,7 +7,7 @@ import type { DeliveryContext } from './delivery-context.ts';
 import type { Name } from './naming.ts';
 import { earlyBlocks, GRACE_MS, lateBlocks } from './origin-share.ts';
 import { OriginTransfer } from './origin-transfer.ts';
-import { deadlineAtMs, type Situation, slackMs, type Supply, turnAtMs } from './patience.ts';
+import { deadlineAtMs, isBrokenClaim, type Situation, slackMs, type Supply, turnAtMs } from './patience.ts';
 import { type Delivered, type PieceRequest, placeOf } from './piece-request.ts';
 import { NO_SUPPLY, survey } from './supply.ts';
 
@@ -29,6 +29,8 @@ export class Delivery {
   /** Absent until it is named, and for good if it cannot be shared. */
   private piece: Piece | undefined;
   private wait: CrowdedWait | undefined;
+  /** It waits for no neighbour, whatever its slack. */
+  private isPlain = false;
   private hasSeeded = false;
   private lateShare = 0;
   private settled = false;
@@ -82,7 +84,7 @@ export class Delivery {
     const promised = piece ? flows.promised(piece) : 0n;
     const { supply, unheld, claimers } = piece ? survey(piece, neighbourhood.neighbours, nowMs, promised) : NO_SUPPLY;
     const situation = this.situation(supply, promised !== 0n);
-    this.deadlineAtMs = deadlineAtMs(situation);
+    this.deadlineAtMs = this.isPlain ? this.askedAtMs : deadlineAtMs(situation);
     if (piece && crowd.isScarce && (supply !== 'none' || situation.rank().rivals > 0)) {
       return this.waitOutCrowd(piece, situation, unheld);
     }
@@ -92,9 +94,7 @@ export class Delivery {
       if (piece?.seal && this.place.live && !this.request.seedOnly) this.fetchEarly(piece, situation.slackMs);
       return this.reviewAt(patientUntilMs);
     }
-    // A claim that was waited for and brought nothing is not believed again soon.
-    const broken = nowMs - Math.max(this.askedAtMs, situation.newsAtMs) > this.request.durationMs / 2;
-    if (broken) for (const claimer of claimers) claimer.shun(nowMs);
+    for (const claimer of claimers) if (isBrokenClaim(claimer.holding(piece!)!, situation)) claimer.shun(nowMs);
     if (nowMs >= deadline && piece?.seal) this.fetchLate(piece, nowMs - deadline);
     else transfer.fetch(unheld);
     this.reviewAt(nowMs < deadline ? deadline : nowMs + GRACE_MS / 2);
@@ -115,12 +115,23 @@ export class Delivery {
       piece.priority = this.place.priority;
       piece.expiresAtMs = this.place.live ? clock.nowMs() + LIVE_KEEP_MS : Infinity;
       if (piece.held) this.firstSlackMs = Math.max(this.firstSlackMs, this.slackMs());
+      this.keepPace();
       if (!this.settled) piece.onChange = () => this.changed(piece);
       this.transfer.share(piece, name);
       if (!this.transfer.isWhole && !piece.complete && this.firstSlackMs > 0) this.pull(piece);
       if (this.place.live && this.firstSlackMs > 0) swarm.mesh.intake.lookAhead(piece.id);
     }
     this.review();
+  }
+
+  private keepPace(): void {
+    const { downlink, flows } = this.context.swarm.mesh;
+    if (this.request.yieldsToCrowd) return;
+    downlink.asked(this.place.track, this.firstSlackMs);
+    if (!downlink.isRecovering || this.place.priority > 0) return;
+    this.firstSlackMs = 0;
+    this.isPlain = true;
+    for (const track of flows.all()) flows.endInflows(track);
   }
 
   /** A block that arrives can only put the origin off, so it need not bring the next review forward. */
@@ -133,7 +144,7 @@ export class Delivery {
 
   private situation(supply: Supply, awaitingFlow: boolean): Situation {
     const { clock, shortage, swarm } = this.context;
-    const { standing } = swarm.mesh;
+    const { standing, downlink } = swarm.mesh;
     return {
       nowMs: clock.nowMs(),
       askedAtMs: this.askedAtMs,
@@ -146,6 +157,7 @@ export class Delivery {
       awaitingFlow,
       linksDueAtMs: swarm.linksDueAtMs,
       shortage: standing.isAmple ? shortage.share : 0,
+      isKeepingUp: downlink.isKeepingUp,
     };
   }
 
@@ -157,7 +169,12 @@ export class Delivery {
     // Every track that is needed as much may need the origin at the same moment, so the estimate covers them all.
     const wholeMs = request.durationMs * (origin && played ? played / origin : 0.5);
     const missingShare = piece?.seal ? countBlocks(piece.missing) / piece.blockCount : 1;
-    return slackMs(request.timeLeftMs() - timerLagMs, wholeMs, missingShare, this.place.priority > 0);
+    return slackMs(
+      request.timeLeftMs() - timerLagMs - swarm.mesh.downlink.queueMs,
+      wholeMs,
+      missingShare,
+      this.place.priority > 0,
+    );
   }
 
   private pull(piece: Piece): void {
@@ -167,6 +184,7 @@ export class Delivery {
   }
 
   private fetchEarly(piece: Piece, slack: number): void {
+    if (this.context.swarm.mesh.downlink.holdsBack(this.request.timeLeftMs)) return;
     const blocks = earlyBlocks(this.context, piece, slack, !this.hasSeeded);
     this.hasSeeded = true;
     if (blocks) this.transfer.fetch(blocks);
@@ -177,6 +195,7 @@ export class Delivery {
     const { blocks, fillsLink } = lateBlocks(mesh, piece, lateMs);
     if (this.firstSlackMs > 0) this.lateShare += countBlocks(blocks) / piece.blockCount;
     if (fillsLink) mesh.downlink.reserve();
+    if (fillsLink && this.firstSlackMs > 0 && !this.place.priority) mesh.downlink.rescue(this.request.timeLeftMs());
     this.transfer.fetch(blocks);
   }
 

@@ -18,7 +18,7 @@ export interface SharingStats {
   readonly duplicateBytes: number;
   /** Connected neighbours. */
   readonly peers: number;
-  /** Neighbours dropped for sending what their seals deny. */
+  /** Neighbours dropped for sending what their seals deny, or for flooding. */
   readonly droppedPeers: number;
   /** The part of `peerBytes` that flows brought unasked. */
   readonly pushedBytes: number;

@@ -24,7 +24,7 @@ export function earlyBlocks(context: DeliveryContext, piece: Piece, slackMs: num
   if (!piece.wanted || !originLink.takesRanges || origin < mesh.followed.bitsPerSecond) return 0n;
   let count = 0;
   if (!mesh.downlink.isTight) count = seeds ? Math.floor(shortage.share * piece.blockCount + shortage.rotation) : 0;
-  else if (slackMs < LEAD_MS) {
+  else if (slackMs < LEAD_MS - mesh.downlink.queueMs) {
     count =
       Math.round((origin * TOP_UP_MS) / 8000 / piece.seal!.blockBytes) - countBlocks(piece.claimed & piece.missing);
   }

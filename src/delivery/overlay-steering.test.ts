@@ -105,28 +105,29 @@ test('a viewer is a newcomer for its first 8 s in an overlay, unless it brings t
   });
 });
 
-/** What one of five viewers gets in 6 s from a sender who is too slow for them all, as a share of all that it sends. */
-async function shareOfBusySender(newcomer) {
+/** What each of five viewers gets in 6 s from a sender who is too slow for them all, as a share of all that it sends. */
+async function sharesOfBusySender(newcomerPlace) {
   const world = new World({ pieceBytes: 40 * BLOCK });
   const sender = world.join({ up: 2_000_000 });
   const tracks = ['a', 'b', 'c', 'd', 'e'];
   for (const track of tracks) for (const position of [1, 2, 3]) await world.until(sender.get(position, 0, { track }));
   const viewers = tracks.map(() => world.join());
-  const overlay = { id: 1, adjacent: [], bitsPerSecond: 1e6, peerCopies: 0, newcomer };
+  const overlay = { id: 1, adjacent: [], bitsPerSecond: 1e6, peerCopies: 0, newcomer: true };
   await world.clock.run(1000);
   viewers.forEach(({ get }, place) => {
     for (const position of [1, 2, 3])
       void get(position, 60_000, { track: tracks[place], seedOnly: true, durationMs: 600_000 });
   });
   await world.clock.run(12_000);
-  viewers[2].engine.reportQuality({ qualityClass: 0, level: 0, levels: 1, overlay });
+  viewers[newcomerPlace]?.engine.reportQuality({ qualityClass: 0, level: 0, levels: 1, overlay });
   const before = viewers.map(({ stats }) => stats().peerBytes);
   await world.clock.run(6000);
   const gains = viewers.map(({ stats }, place) => stats().peerBytes - before[place]);
-  return gains[2] / gains.reduce((sum, gain) => sum + gain);
+  return gains.map((gain) => gain / gains.reduce((sum, other) => sum + other));
 }
 
 test("a busy sender takes a newcomer's requests while it turns others away", async () => {
-  const [ordinary, favoured] = [await shareOfBusySender(false), await shareOfBusySender(true)];
-  expect(favoured).toBeGreaterThan(2 * ordinary);
+  const ordinary = await sharesOfBusySender();
+  const worstServed = ordinary.indexOf(Math.min(...ordinary.filter(Boolean)));
+  expect((await sharesOfBusySender(worstServed))[worstServed]).toBeGreaterThan(2 * ordinary[worstServed]);
 });

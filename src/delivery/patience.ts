@@ -1,3 +1,4 @@
+import type { Holding } from '../mesh/neighbour.ts';
 import type { Rank } from '../mesh/standing.ts';
 
 /** Left for the origin's first byte and for the player to append the piece. */
@@ -14,7 +15,10 @@ const CLAIM_MS = 2500;
 const RELAY_MS = 800;
 /** Spreads the best ranks, which in a large room are estimates below 1. */
 const RANK_STEPS = 4;
+const MIN_CLAIM_WAIT_MS = 500;
 const MAX_TURN_MS = 1000;
+/** With a long buffer, turns are spread over this share of the slack, so that a busy fetcher's claim is heard in time. */
+const LONG_ROUND_SHARE = 0.12;
 const CROWDED_ROUND_PIECES = 3;
 
 /** What neighbours can do about the blocks that are missing. */
@@ -43,6 +47,8 @@ export interface Situation {
   readonly linksDueAtMs: number;
   /** `Shortage.share`, for a viewer with ample upload. Else 0. */
   readonly shortage: number;
+  /** Whether neighbours have lately sent faster than playback, all pieces taken together. */
+  readonly isKeepingUp: boolean;
 }
 
 /**
@@ -63,10 +69,18 @@ function lateness({ ahead, rivals }: Rank): number {
 }
 
 /** When to stop waiting for neighbours and take all that is missing from the origin. */
-export function deadlineAtMs({ nowMs, askedAtMs, durationMs, slackMs: slack, firstSlackMs }: Situation): number {
-  // However long the buffer, slow neighbours may not run it down.
-  const longestWaitMs = Math.max(2 * durationMs, firstSlackMs / 3);
+export function deadlineAtMs(situation: Situation): number {
+  const { nowMs, askedAtMs, durationMs, slackMs: slack, firstSlackMs, isKeepingUp } = situation;
+  // However long the buffer, slow neighbours may not run it down. Fast ones may have other pieces to send first.
+  const longestWaitMs = Math.max(2 * durationMs, firstSlackMs * (isKeepingUp ? 3 / 4 : 1 / 3));
   return Math.min(nowMs + slack, askedAtMs + longestWaitMs);
+}
+
+/** Whether a claim was waited for in vain, once the waiting is over. Its maker is then not believed again soon. */
+export function isBrokenClaim({ held, sinceMs }: Holding, situation: Situation): boolean {
+  const { nowMs, askedAtMs, newsAtMs, durationMs, firstSlackMs } = situation;
+  if (held) return nowMs - Math.max(askedAtMs, newsAtMs) > durationMs / 2;
+  return nowMs - Math.max(askedAtMs, sinceMs) > Math.min(durationMs / 2, Math.max(firstSlackMs / 2, MIN_CLAIM_WAIT_MS));
 }
 
 /** When this viewer's turn comes to fetch the blocks that no neighbour has. */
@@ -75,7 +89,7 @@ export function turnAtMs(situation: Situation): number {
   if (supply === 'held') return Infinity;
   const quietFromMs = Math.max(askedAtMs, newsAtMs);
   const believedMs = { claimed: Math.max(CLAIM_MS, durationMs), spreading: RELAY_MS, none: 0 }[supply];
-  const roundMs = Math.min(firstSlackMs / 3, durationMs / 2, MAX_TURN_MS);
+  const roundMs = Math.max(Math.min(firstSlackMs / 3, durationMs / 2, MAX_TURN_MS), firstSlackMs * LONG_ROUND_SHARE);
   const haste = Math.min(1, situation.shortage / PRESSING_SHORTAGE);
   // A viewer at the end of a flow lets its senders go first, which keeps the fetcher at the head of the flows.
   const turnMs = roundMs * (lateness(rank()) + Number(awaitingFlow)) * (1 - haste);

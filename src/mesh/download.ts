@@ -17,7 +17,7 @@ export interface Urgency {
 export class Download {
   readonly coded: CodedRequests;
   readonly askedForSeal = new Set<Neighbour>();
-  /** When some neighbour was first seen to have blocks of it. */
+  /** When its seal came, or some neighbour was first seen to have blocks of it. */
   offeredAtMs: number | undefined;
   /** The plain blocks that some neighbour owes. */
   owed: BlockSet = 0n;
@@ -41,6 +41,12 @@ export class Download {
   get comingBytes(): number {
     const { seal, claimed, missing } = this.piece;
     return countBlocks(this.owed | (claimed & missing)) * (seal?.blockBytes ?? MIN_BLOCK_BYTES);
+  }
+
+  /** Whether the player waits for it, and some of it has yet to be asked for. */
+  get holdsUpPlayer(): boolean {
+    const { onChange, seal, lacking } = this.piece;
+    return Boolean(onChange && (!seal || lacking & ~this.owed & ~this.awaited));
   }
 
   ask(neighbour: Neighbour, blocks: BlockSet): void {

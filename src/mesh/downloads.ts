@@ -81,6 +81,7 @@ export class Downloads {
     );
     if (asked) neighbour.blockMs += (Math.max(nowMs - neighbour.quietSinceMs, 1) - neighbour.blockMs) / 4;
     neighbour.quietSinceMs = nowMs;
+    neighbour.silentTicks = 0;
     neighbour.unconfirmedBlocks++;
     download?.beginMetering();
     if (download) this.downlink.meter.count(block.data.length);
@@ -91,6 +92,7 @@ export class Downloads {
     const download = this.active.get(piece);
     download?.release(neighbour, blocks);
     download?.coded.stop(blocks, neighbour);
+    neighbour.silentTicks = 0;
     neighbour.busyUntilMs = this.ports.clock.nowMs() + BUSY_MS;
     if (download) this.schedule(download);
   }
@@ -112,18 +114,21 @@ export class Downloads {
     const { causes, downlink } = this;
     const senders = [...causes].filter((cause) => cause instanceof Neighbour);
     const plansAll = causes.has('all') || this.wasFull;
-    const { isReserved } = downlink;
+    const { isNarrow } = downlink;
+    let { isReserved } = downlink;
     let roomBytes = downlink.windowBytes;
     const due: Download[] = [];
     for (const download of this.active.values()) {
       roomBytes -= download.comingBytes;
+      isReserved ||= isNarrow && download.holdsUpPlayer;
       if (plansAll || causes.has(download) || senders.some((sender) => sender.holding(download.piece)))
         due.push(download);
     }
     causes.clear();
     for (const download of due.length > 1 ? this.order(due) : due) {
-      const { owed, comingBytes, piece } = download;
-      this.planner.plan(download, this.ports.clock.nowMs(), isReserved && !piece.onChange ? 0 : roomBytes);
+      const { owed, comingBytes, piece, urgency } = download;
+      const waits = (isReserved && !piece.onChange) || downlink.holdsBack(urgency.timeLeftMs);
+      this.planner.plan(download, this.ports.clock.nowMs(), waits ? 0 : roomBytes);
       if (download.owed !== owed) roomBytes -= download.comingBytes - comingBytes;
     }
     this.wasFull = roomBytes <= 0;
@@ -145,12 +150,17 @@ export class Downloads {
 
   private tick(): void {
     const nowMs = this.ports.clock.nowMs();
-    const silent = [...this.neighbours].filter(({ owedBlocks, quietSinceMs, blockMs }) => {
-      return owedBlocks && nowMs - quietSinceMs > Math.min(Math.max(3 * blockMs, MIN_SILENCE_MS), MAX_SILENCE_MS);
+    const silent = [...this.neighbours].filter((neighbour) => {
+      if (!neighbour.owedBlocks) return false;
+      // Ticks add up the silence over requests that a deadline took back before it was long enough.
+      const silenceMs = Math.max(nowMs - neighbour.quietSinceMs, TICK_MS * neighbour.silentTicks++);
+      return silenceMs > Math.min(Math.max(3 * neighbour.blockMs, MIN_SILENCE_MS), MAX_SILENCE_MS);
     });
     for (const neighbour of silent.filter((candidate) => this.suspects.has(candidate))) {
-      neighbour.blockMs = nowMs - neighbour.quietSinceMs;
+      neighbour.blockMs = Math.max(neighbour.blockMs, nowMs - neighbour.quietSinceMs);
       neighbour.shun(nowMs);
+      // Backups count their turns from here, so that they do not all start at once.
+      for (const piece of this.active.keys()) if (neighbour.holding(piece)) piece.newsAtMs = nowMs;
       this.abandon(neighbour);
     }
     this.suspects = new Set(silent);

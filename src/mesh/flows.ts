@@ -112,10 +112,7 @@ export class Flows {
   adopt(piece: Piece, maxStripes: number): void {
     const flows = this.tracks.get(piece.id.track);
     if (!flows) return;
-    if (this.isBehind(piece.id)) {
-      for (const [sender, stripes] of flows.inflows) this.end(flows, sender, stripes);
-      return;
-    }
+    if (this.isBehind(piece.id)) return this.endInflows(flows);
     let left = maxStripes;
     for (const [source, stripes] of flows.sourcesOf(piece.id.position, piece.held)) {
       if (left <= 0 || !this.mayAsk(flows, source)) continue;
@@ -176,10 +173,21 @@ export class Flows {
   prune(): void {
     for (const flows of this.tracks.values()) {
       if (this.parts.followed.get(flows.track)?.live) continue;
-      for (const [sender, stripes] of flows.inflows) this.end(flows, sender, stripes);
+      this.endInflows(flows);
       for (const [receiver, { stripes }] of flows.outflows) this.end(flows, receiver, stripes);
       this.tracks.delete(flows.track);
     }
+  }
+
+  /** The sender has pushed a piece that the player is too far behind to take, as when it is paused. */
+  outran(sender: Neighbour, { track, position }: PieceId): void {
+    const flows = this.tracks.get(track);
+    const stripes = flows?.inflows.get(sender);
+    if (flows && stripes && position > flows.newestSealed) this.end(flows, sender, stripes);
+  }
+
+  endInflows(flows: FlowTrack): void {
+    for (const [sender, stripes] of flows.inflows) this.end(flows, sender, stripes);
   }
 
   private open(track: number): FlowTrack | undefined {

@@ -3,7 +3,9 @@ import type { PieceId } from '../protocol/piece-id.ts';
 import type { Seal } from '../protocol/seal.ts';
 import { roomOf } from './block-picking.ts';
 import type { Coder } from './coder.ts';
+import type { Downlink } from './downlink.ts';
 import type { Downloads } from './downloads.ts';
+import type { Flows } from './flows.ts';
 import type { FollowedTracks } from './followed-tracks.ts';
 import type { Neighbour } from './neighbour.ts';
 import type { Neighbourhood } from './neighbourhood.ts';
@@ -18,13 +20,15 @@ const UNASKED_PIECE_DURATIONS = 5;
 interface Parts {
   readonly store: Store;
   readonly coder: Coder;
+  readonly downlink: Downlink;
   readonly downloads: Downloads;
   readonly uploads: Uploads;
+  readonly flows: Flows;
   readonly followed: FollowedTracks;
   readonly neighbourhood: Neighbourhood;
 }
 
-/** Takes in what neighbours say and send of pieces, counts it, and drops those who lie. */
+/** Takes in what neighbours say and send of pieces, counts it, and drops those who lie or flood. */
 export class Intake {
   readonly counts = {
     peerBytes: 0,
@@ -47,7 +51,7 @@ export class Intake {
   entry(from: Neighbour, entry: MapEntry): void {
     const { store, uploads, downloads } = this.parts;
     const nowMs = this.clock.nowMs();
-    const gained = from.record(entry);
+    const gained = from.record(entry, nowMs);
     const piece = store.find(entry.piece) ?? (entry.blockCount ? this.takeEarly(entry.piece) : undefined);
     if (!piece) return;
     if (gained && from.reliable(nowMs)) piece.newsAtMs = nowMs;
@@ -62,7 +66,7 @@ export class Intake {
     const piece = store.find(seal.piece) ?? this.takeEarly(seal.piece);
     if (!piece) return;
     const nowMs = this.clock.nowMs();
-    from.recordSeal(piece, seal);
+    from.recordSeal(piece, seal, nowMs);
     const verdict = await store.addSeal(piece, seal);
     if (verdict === 'false') return this.drop(from);
     if (verdict === 'accepted') piece.newsAtMs = nowMs;
@@ -72,9 +76,10 @@ export class Intake {
   }
 
   async block(from: Neighbour, block: BlockMessage | CodedBlockMessage): Promise<void> {
-    const { store, downloads, neighbourhood } = this.parts;
+    const { store, downloads, flows, neighbourhood } = this.parts;
     const piece = store.find(block.piece);
-    if (piece && !piece.seal) await from.sealCheck;
+    if (!piece) flows.outran(from, block.piece);
+    else if (!piece.seal) await from.sealCheck;
     let verdict: Verdict = 'useless';
     let asked = false;
     if (piece && !from.hasNamesakeOf(piece) && !neighbourhood.isBanned(from.id)) {
@@ -83,7 +88,8 @@ export class Intake {
         block.type === 'block' ? await this.plain(from, piece, block, asked) : this.coded(from, piece, block, asked);
     }
     if (verdict === 'false') this.drop(from);
-    else if (verdict === 'useless') this.counts.duplicateBytes += block.data.length;
+    else if (verdict === 'useless' && asked) this.counts.duplicateBytes += block.data.length;
+    else if (verdict === 'useless') this.waste(from, 'duplicateBytes', block.data.length);
     else from.credit(block.data.length, this.clock.nowMs());
     if (verdict === 'false' || (asked && (block.type !== 'block' || roomOf(from)))) downloads.schedule(from);
   }
@@ -94,6 +100,12 @@ export class Intake {
     const next = new Piece({ track, position: position + (followed.get(track)?.stride ?? 1), variant });
     if (store.find(next.id)) return;
     if ([...neighbourhood.neighbours].some((neighbour) => neighbour.holding(next)?.held)) this.takeEarly(next.id);
+  }
+
+  /** Counts bytes that brought no media, and drops a neighbour who floods. */
+  waste(from: Neighbour, kind: 'controlBytes' | 'duplicateBytes', bytes: number): void {
+    this.counts[kind] += bytes;
+    if (!from.allowance.spend(bytes, this.clock.nowMs(), this.parts.downlink)) this.drop(from);
   }
 
   drop(liar: Neighbour): void {

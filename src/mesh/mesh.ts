@@ -1,4 +1,4 @@
-import { type BlockSet, firstBlocks } from '../protocol/block-set.ts';
+import { type BlockSet, countBlocks, firstBlocks } from '../protocol/block-set.ts';
 import { type CodedRequestMessage, type PeerMessage, UNKNOWN_HOPS, unsealedEntry } from '../protocol/peer-messages.ts';
 import type { PieceId } from '../protocol/piece-id.ts';
 import { MAX_BLOCKS } from '../protocol/seal.ts';
@@ -145,7 +145,8 @@ export class Mesh {
   }
 
   private receive(from: Neighbour, message: PeerMessage, wireBytes: number): void {
-    this.intake.counts.controlBytes += wireBytes - ('data' in message ? message.data.length : 0);
+    this.intake.waste(from, 'controlBytes', wireBytes - ('data' in message ? message.data.length : 0));
+    if (!this.neighbourhood.neighbours.has(from)) return;
     switch (message.type) {
       case 'maps':
         for (const entry of message.entries) this.intake.entry(from, entry);
@@ -191,6 +192,7 @@ export class Mesh {
   private serve(to: Neighbour, id: PieceId, blocks: BlockSet, withSeal: boolean): void {
     const piece = this.store.find(id);
     const refused = piece && !this.uploads.isBusy(to, this.reputation.favours(to)) ? 0n : blocks;
+    if (piece && !refused) to.allowance.asked(piece, countBlocks(blocks));
     if (piece) this.uploads.add(to, piece, blocks & ~refused, withSeal && 'now');
     else to.link.send({ type: 'maps', entries: [unsealedEntry(id, false)] });
     if (refused) to.link.send({ type: 'busy', piece: id, blocks: refused });

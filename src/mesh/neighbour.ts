@@ -3,6 +3,7 @@ import { type MapEntry, type StatusMessage, sealTag } from '../protocol/peer-mes
 import { type PieceId, pieceKey } from '../protocol/piece-id.ts';
 import type { Profile } from '../protocol/profile.ts';
 import type { Seal } from '../protocol/seal.ts';
+import { Allowance } from './allowance.ts';
 import type { Piece } from './piece.ts';
 import type { Link } from './ports.ts';
 import { MAX_STORED_PIECES } from './store.ts';
@@ -19,6 +20,8 @@ export interface Holding extends Mutable<Omit<MapEntry, 'piece'>> {
   foreign: boolean;
   /** The blocks that it has been told are here. */
   told: BlockSet;
+  /** When it first spoke of the piece. */
+  readonly sinceMs: number;
 }
 
 /** Sets a key as the newest, and drops the oldest when there are too many. */
@@ -34,6 +37,7 @@ function isNamesake({ blockCount, tag, foreign }: Holding, piece: Piece): boolea
 
 /** What is known of one connected viewer. All of it is that viewer's own word, or measured here. */
 export class Neighbour {
+  readonly allowance = new Allowance();
   standing = 1;
   status: Omit<StatusMessage, 'type'> = { forwardedBytes: 0, spareUploadBitsPerSecond: 0, layers: 0 };
   /** Media exchanged with it since this viewer last sent its own status. */
@@ -55,6 +59,8 @@ export class Neighbour {
   quietSinceMs = 0;
   /** Blocks that it has sent since it was last sent a buffer map. */
   unconfirmedBlocks = 0;
+  /** How often it has been found to owe blocks since it last answered. */
+  silentTicks = 0;
   /** Its recent time per block. */
   blockMs = 80;
   /** Until when it is not asked for blocks, having said that it is busy. */
@@ -71,7 +77,7 @@ export class Neighbour {
   ) {}
 
   /** Takes in a line of its buffer map, and says whether that was a gain. */
-  record(entry: MapEntry): boolean {
+  record(entry: MapEntry, nowMs: number): boolean {
     const key = pieceKey(entry.piece);
     if (!entry.claimed && !entry.blockCount) {
       this.holdings.delete(key);
@@ -81,7 +87,7 @@ export class Neighbour {
     const holding = this.holdings.get(key);
     if (!holding) {
       setBounded(this.positions, piece.track, piece.position, MAX_TRACKS);
-      const first = { claimed, blockCount, tag, held, promised, generations, foreign: false, told: 0n };
+      const first = { claimed, blockCount, tag, held, promised, generations, foreign: false, told: 0n, sinceMs: nowMs };
       setBounded(this.holdings, key, first, MAX_STORED_PIECES);
       return true;
     }
@@ -97,10 +103,10 @@ export class Neighbour {
   }
 
   /** A seal that it sends shows which file it has, perhaps before its buffer map does. */
-  recordSeal(piece: Piece, seal: Seal): void {
+  recordSeal(piece: Piece, seal: Seal, nowMs: number): void {
     const { claimed = false, held = 0n, promised = 0n, generations = [] } = this.holding(piece) ?? {};
     const [blockCount, tag] = [seal.hashes.length, sealTag(seal)];
-    this.record({ piece: piece.id, claimed, blockCount, tag, held, promised, generations });
+    this.record({ piece: piece.id, claimed, blockCount, tag, held, promised, generations }, nowMs);
   }
 
   forget(piece: Piece): void {
@@ -152,6 +158,7 @@ export class Neighbour {
   /** Each good block wins back a little trust: too little for a trickle to clear its record. */
   credit(bytes: number, nowMs: number): void {
     this.usedAtMs = nowMs;
+    this.allowance.earn(bytes);
     this.round.receivedBytes += bytes;
     this.total.receivedBytes += bytes;
     this.failures = Math.max(0, this.failures - 0.1);

@@ -30,7 +30,7 @@ export const FIGURES = {
   controlOverhead: { title: 'Control overhead', digits: 2, ...PERCENT },
   duplicateShare: { title: 'Duplicate bytes', digits: 2, ...PERCENT },
   pushedShare: { title: 'Pushed by flows', digits: 1, ...PERCENT },
-  droppedPeers: { title: 'Links to liars dropped', digits: 0 },
+  droppedPeers: { title: 'Neighbours dropped', digits: 0 },
 };
 
 export type FigureName = keyof typeof FIGURES;
