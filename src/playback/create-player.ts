@@ -1,4 +1,4 @@
-import { changeAdaptation, DEFAULT_ADAPTATION, readAdaptation } from './adaptation-options.ts';
+import { type AdaptationOptions, changeAdaptation, DEFAULT_ADAPTATION, readAdaptation } from './adaptation-options.ts';
 import { bufferSeconds, watchStalls } from './element-figures.ts';
 import { type ElementState, watchElementState } from './element-state.ts';
 import { Emitter } from './emitter.ts';
@@ -9,6 +9,7 @@ import { ladderUrl, openPipeline, preloadPipeline } from './open-pipeline.ts';
 import type { FetchedManifest, Pipeline, PipelineHost } from './pipeline.ts';
 import type { Player, PlayerEvents, PlayerOptions, Quality } from './player-api.ts';
 import { asDecodeError, PlayerError } from './player-error.ts';
+import { listTracks, selectTrack } from './tracks.ts';
 
 function checkDelay(seconds: number | undefined): void {
   if (seconds === undefined || (Number.isFinite(seconds) && seconds > 0)) return;
@@ -25,7 +26,9 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
   let pipeline: Pipeline | undefined;
   let layer: Quality | undefined;
   let stalls = 0;
+  let hasFailed = false;
   let adaptation = DEFAULT_ADAPTATION;
+  let changed: AdaptationOptions = {};
   let checkedQuality = adaptation.quality;
 
   const qualities = (): Quality[] => pipeline?.qualities?.() ?? [];
@@ -39,16 +42,38 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
     events.emit('notice', { code: 'no-such-quality', message });
   }
 
+  function fail(cause: unknown): void {
+    hasFailed = true;
+    events.emit('error', asDecodeError(cause));
+  }
+
+  function closePipeline(): void {
+    pipeline?.destroy();
+    pipeline = undefined;
+    engines.close();
+  }
+
   async function start(): Promise<void> {
     checkSharingOptions(options);
     checkDelay(options.liveDelaySeconds);
-    adaptation = readAdaptation(options);
+    adaptation = readAdaptation({ ...options, ...changed });
     engines.setSenderRule(adaptation.senders);
     const src = resolveSource(options.src, document.baseURI, location.protocol);
     const fetching = fetchManifest(src, signal);
     preloadPipeline(src);
-    watchStalls(video, signal, () => stalls++);
-    play(await fetching, options.liveDelaySeconds, elementState);
+    const manifest = await fetching;
+    if (pipeline) resetElement();
+    play(manifest, options.liveDelaySeconds, elementState);
+  }
+
+  /** Takes a failed pipeline off the element, and leaves there what the next one should start from. */
+  function resetElement(): void {
+    const { seconds, playbackRate, playing } = elementState();
+    const isLive = video.duration === Infinity || pipeline?.liveRange();
+    closePipeline();
+    video.playbackRate = playbackRate;
+    if (!isLive) video.currentTime = seconds;
+    if (playing) video.play().catch(() => undefined);
   }
 
   function play(manifest: FetchedManifest, liveDelaySeconds: number | undefined, state: () => ElementState): void {
@@ -72,8 +97,8 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
         if (failed) return;
         failed = true;
         const url = ['decode', 'unsupported'].includes(error.code) && ladderUrl(manifest);
-        if (url) fallBack(url).catch(() => events.emit('error', error));
-        else events.emit('error', error);
+        if (url) fallBack(url).catch(() => fail(error));
+        else fail(error);
       },
     };
     openPipeline(host, signal, (opened) => (pipeline = opened), state).catch((error: unknown) =>
@@ -86,15 +111,14 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
     const liveDistanceSeconds = video.played.length > 0 ? pipeline?.liveDistanceSeconds() : undefined;
     const ladder = await fetchManifest(url, signal);
     if (signal.aborted) return;
-    pipeline?.destroy();
-    pipeline = undefined;
-    engines.close();
+    closePipeline();
     // A live playlist has a timeline of its own, so there the position is kept as a distance from live.
     const seconds = liveDistanceSeconds === undefined ? state.seconds : 0;
     play(ladder, liveDistanceSeconds ?? options.liveDelaySeconds, () => ({ ...state, seconds }));
   }
 
-  start().catch((error: unknown) => events.emit('error', asDecodeError(error)));
+  watchStalls(video, signal, () => stalls++);
+  start().catch(fail);
   return {
     stats: () => ({
       ...engines.stats(),
@@ -111,10 +135,19 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
     setAdaptation(changes) {
       const before = adaptation;
       adaptation = changeAdaptation(before, changes);
+      changed = { ...changed, ...changes };
       if (JSON.stringify(adaptation) === JSON.stringify(before)) return;
       engines.setSenderRule(adaptation.senders);
       pipeline?.adapt?.();
       checkQuality();
+    },
+    tracks: (kind) => listTracks(kind, video, pipeline?.tracks),
+    selectTrack: (kind, index) => selectTrack(kind, index, video, pipeline?.tracks),
+    liveRange: () => pipeline?.liveRange(),
+    retry() {
+      if (!hasFailed || signal.aborted) return;
+      hasFailed = false;
+      start().catch(fail);
     },
     destroy() {
       events.clear();

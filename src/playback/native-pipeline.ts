@@ -2,6 +2,13 @@ import { shownUrl } from './origin-failure.ts';
 import type { Pipeline, PipelineHost } from './pipeline.ts';
 import { asDecodeError, PlayerError } from './player-error.ts';
 
+type AudioTrack = { readonly label: string; readonly language: string; enabled: boolean };
+
+/** Only Safari has the list. */
+function audioTracksOf(video: HTMLVideoElement & { audioTracks?: ArrayLike<AudioTrack> }): AudioTrack[] {
+  return Array.from(video.audioTracks ?? []);
+}
+
 /** Leaves an HLS stream to the browser, which fetches it out of our sight, so nothing is shared. */
 export function openNativePipeline(host: PipelineHost, startSeconds: number): Pipeline {
   const { video, manifest } = host;
@@ -27,6 +34,18 @@ export function openNativePipeline(host: PipelineHost, startSeconds: number): Pi
   return {
     name: 'native',
     liveDistanceSeconds: () => undefined,
+    liveRange() {
+      const { duration, seekable } = video;
+      if (duration !== Infinity || seekable.length === 0) return undefined;
+      return { startSeconds: seekable.start(0), endSeconds: seekable.end(seekable.length - 1) };
+    },
+    tracks: {
+      audio: {
+        list: () =>
+          audioTracksOf(video).map(({ label, language, enabled }) => ({ label, language, selected: enabled })),
+        select: (index) => audioTracksOf(video).forEach((track, at) => (track.enabled = at === index)),
+      },
+    },
     destroy() {
       listening.abort();
       video.removeAttribute('src');

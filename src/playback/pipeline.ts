@@ -1,8 +1,9 @@
 import type { Engine } from '../delivery/engine-api.ts';
 import type { Adaptation } from './adaptation-options.ts';
 import type { OpenedStream } from './engine-slot.ts';
-import type { PipelineName, Quality } from './player-api.ts';
+import type { LiveRange, PipelineName, Quality } from './player-api.ts';
 import type { PlayerError } from './player-error.ts';
+import type { TrackLists } from './tracks.ts';
 
 export interface FetchedManifest {
   readonly askedUrl: string;
@@ -29,7 +30,10 @@ export interface PipelineHost {
 /** One way of getting a stream into a video element. */
 export interface Pipeline {
   readonly name: PipelineName;
+  /** What only the pipeline can switch. Captions that it leaves to the video element are not among them. */
+  readonly tracks?: TrackLists;
   liveDistanceSeconds(): number | undefined;
+  liveRange(): LiveRange | undefined;
   /** What the viewer can choose from, lowest bit rate first, each with a name of its own. Empty until known. */
   qualities?(): Quality[];
   /** The host's `adaptation` has changed. */

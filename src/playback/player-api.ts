@@ -25,6 +25,23 @@ export interface Quality {
   readonly bitsPerSecond: number;
 }
 
+export type TrackKind = 'audio' | 'captions';
+
+/** A soundtrack, or captions, that the viewer can choose. */
+export interface MediaTrack {
+  /** Empty where the stream does not say, and so is `language`. */
+  readonly label: string;
+  readonly language: string;
+  readonly selected: boolean;
+}
+
+/** Where a viewer of a live stream can seek, on the video element's timeline. */
+export interface LiveRange {
+  readonly startSeconds: number;
+  /** The set delay behind live. To go live, seek here. */
+  readonly endSeconds: number;
+}
+
 export interface PlaybackStats {
   /** Undefined until the manifest has been read. */
   readonly pipeline: PipelineName | undefined;
@@ -64,6 +81,14 @@ export interface Player extends SharingControls {
   qualities(): Quality[];
   /** Changes the options given, while playing. Throws `bad-option`, having changed nothing. */
   setAdaptation(changes: AdaptationOptions): void;
+  /** Captions include the video's own `<track>` elements. Audio is empty where the stream names no soundtrack. */
+  tracks(kind: TrackKind): MediaTrack[];
+  /** Takes an index into `tracks(kind)`, or -1 for no captions. Throws `bad-option`, having changed nothing. */
+  selectTrack(kind: TrackKind, index: number): void;
+  /** Undefined unless the stream is live. */
+  liveRange(): LiveRange | undefined;
+  /** After an `error`, loads the stream again, and goes on from the same position or from live. */
+  retry(): void;
   /** Stops all transfers and frees the video element for another player. */
   destroy(): void;
 }

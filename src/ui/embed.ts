@@ -6,31 +6,51 @@ import {
   DEFAULT_ADAPTATION,
 } from '../playback/adaptation-options.ts';
 import type { SharingSettings } from '../playback/engine-slot.ts';
-import type { Player, PlayerOptions, PlayerStats, Quality } from '../playback/player-api.ts';
-import { adaptationFromText, complaintAbout, textName } from './adaptation-text.ts';
-import { mountPlayer, styleFrame } from './mount-player.ts';
+import type { PlayerOptions, PlayerStats, Quality } from '../playback/player-api.ts';
+import { adaptationFromText, textName } from './adaptation-text.ts';
+import { Frame } from './player/frame.ts';
+import { mirrorTracks } from './player/mirror-tracks.ts';
+import type { PlayerStrings } from './player/strings.ts';
 import { signalingBeside } from './signaling-url.ts';
 
-const VIDEO_ATTRIBUTES = ['autoplay', 'muted', 'loop', 'poster'];
+const VIDEO_ATTRIBUTES = ['autoplay', 'muted', 'loop', 'poster', 'crossorigin'];
 const OPTION_ATTRIBUTES = ['src', 'signaling', 'stream-name', 'delay', 'coding', 'token'];
 const SHARING_ATTRIBUTES = ['sharing', 'max-upload-bits-per-second'];
 const ADAPTATION_ATTRIBUTES = ADAPTATION_KEYS.map(textName);
 
 class PlayerElement extends HTMLElement {
   static readonly observedAttributes = [
+    'controls',
     ...VIDEO_ATTRIBUTES,
     ...OPTION_ATTRIBUTES,
     ...ADAPTATION_ATTRIBUTES,
     ...SHARING_ATTRIBUTES,
   ];
 
-  readonly video = Object.assign(document.createElement('video'), { controls: true, playsInline: true });
-  #player: Player | undefined;
-  #playing: string | undefined;
+  readonly video = Object.assign(document.createElement('video'), { playsInline: true });
+  #frame: Frame | undefined;
+  #strings: PlayerStrings | undefined;
+
+  constructor() {
+    super();
+    // Strings that were set before this script came would hide the accessors.
+    this.#strings = Object.getOwnPropertyDescriptor(this, 'strings')?.value as PlayerStrings | undefined;
+    Reflect.deleteProperty(this, 'strings');
+    mirrorTracks(this, this.video);
+  }
+
+  get strings(): PlayerStrings | undefined {
+    return this.#strings;
+  }
+
+  set strings(strings: PlayerStrings | undefined) {
+    this.#strings = strings;
+    this.#show();
+  }
 
   /** Undefined while there is no player. */
   stats(): PlayerStats | undefined {
-    return this.#player?.stats();
+    return this.#frame?.player?.stats();
   }
 
   setSharing(on: boolean): void {
@@ -39,12 +59,14 @@ class PlayerElement extends HTMLElement {
   }
 
   qualities(): Quality[] {
-    return this.#player?.qualities() ?? [];
+    return this.#frame?.player?.qualities() ?? [];
   }
 
   /** Sets the options' attributes. Throws `bad-option`, having changed nothing. */
   setAdaptation(changes: AdaptationOptions): void {
     changeAdaptation(DEFAULT_ADAPTATION, changes);
+    // The viewer may have chosen another quality than the attribute's.
+    this.#frame?.player?.setAdaptation(changes);
     for (const [key, value] of Object.entries(changes)) {
       if (value === undefined) this.removeAttribute(textName(key));
       else this.setAttribute(textName(key), String(value));
@@ -53,14 +75,17 @@ class PlayerElement extends HTMLElement {
 
   /** Removing the element from the page does the same. */
   destroy(): void {
-    this.#player?.destroy();
-    this.#player = this.#playing = undefined;
+    this.#frame?.play(undefined);
   }
 
   connectedCallback(): void {
-    styleFrame(this);
-    // A clone, or markup that was saved and put back, brings the video of the element that it came from.
-    if (this.video.parentNode !== this) this.replaceChildren(this.video);
+    if (this.video.parentNode !== this) {
+      // A clone, or markup that was saved and put back, brings the video of the element that it came from.
+      this.replaceChildren(this.video, ...this.querySelectorAll(':scope > track'));
+    }
+    this.#frame ??= new Frame(this, this.video, (event, detail) =>
+      this.dispatchEvent(new CustomEvent(event, { detail })),
+    );
     this.#updateSoon();
   }
 
@@ -69,7 +94,7 @@ class PlayerElement extends HTMLElement {
   }
 
   attributeChangedCallback(name: string, _previous: string | null, value: string | null): void {
-    if (name === 'sharing') this.#player?.configureSharing({ sharing: this.#sharing().sharing });
+    if (name === 'sharing') this.#frame?.player?.configureSharing({ sharing: this.#sharing().sharing });
     if (!VIDEO_ATTRIBUTES.includes(name)) return this.#updateSoon();
     if (value === null) this.video.removeAttribute(name);
     else this.video.setAttribute(name, value);
@@ -80,24 +105,18 @@ class PlayerElement extends HTMLElement {
   /** Waits out the caller's other changes, so that several make one restart, and a move within the page none. */
   #updateSoon(): void {
     queueMicrotask(() => {
-      const options = this.isConnected ? this.#options() : undefined;
-      const adaptation = adaptationFromText((name) => this.getAttribute(name));
-      // A bad value gets a new player, which reports it like any other.
-      const complaint = complaintAbout(adaptation, this.#sharing());
-      const playing = JSON.stringify(options && { ...options, complaint, token: Boolean(options.token) });
-      if (playing === this.#playing) {
-        if (complaint) return;
-        this.#player?.configureSharing(this.#sharing());
-        return this.#player?.setAdaptation(adaptation);
+      if (!this.isConnected) {
+        this.#frame?.destroy();
+        this.#frame = undefined;
       }
-      this.destroy();
-      if (!options) return;
-      this.#playing = playing;
-      this.#player = mountPlayer(this, this.video, { ...options, ...adaptation, ...this.#sharing() });
-      for (const event of ['error', 'notice', 'quality', 'sharing'] as const) {
-        this.#player.on(event, (detail) => this.dispatchEvent(new CustomEvent(event, { detail })));
-      }
+      this.#show();
+      this.#frame?.play(this.#options());
     });
+  }
+
+  #show(): void {
+    const controls = !/^\s*(off|false)\s*$/i.test(this.getAttribute('controls') ?? '');
+    this.#frame?.show({ controls, strings: this.#strings });
   }
 
   #options(): PlayerOptions | undefined {
@@ -111,8 +130,10 @@ class PlayerElement extends HTMLElement {
       streamName: streamName || undefined,
       liveDelaySeconds: delay ? Number(delay) : undefined,
       coding: (coding || undefined) as PlayerOptions['coding'],
-      // Read for each connection, so that a renewed token starts no new player.
+      // Read for each connection, so that one made in the same task as a renewal has the new token.
       token: token ? () => this.getAttribute('token')?.trim() : undefined,
+      ...adaptationFromText((name) => this.getAttribute(name)),
+      ...this.#sharing(),
     };
   }
 

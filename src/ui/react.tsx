@@ -13,32 +13,36 @@ import {
   useLayoutEffect,
   useRef,
 } from 'react';
-import { ADAPTATION_KEYS, type AdaptationOptions } from '../playback/adaptation-options.ts';
-import { tokenFor } from '../playback/engine-slot.ts';
-import type { PlayerEvents, Player as PlayerHandle, PlayerOptions } from '../playback/player-api.ts';
-import { complaintAbout } from './adaptation-text.ts';
-import { mountPlayer } from './mount-player.ts';
+import type { Player as PlayerHandle, PlayerOptions } from '../playback/player-api.ts';
+import { Frame, type FrameEvents } from './player/frame.ts';
+import { playerKey } from './player/player-key.ts';
+import type { PlayerStrings } from './player/strings.ts';
 
-export type { PlayerHandle };
+export type { PlayerHandle, PlayerStrings };
 
 export interface PlayerProps extends PlayerOptions {
   readonly autoPlay?: boolean;
   readonly muted?: boolean;
   readonly loop?: boolean;
-  /** True unless given. */
+  /** True unless given. Without controls, asking about sharing is the site's job. */
   readonly controls?: boolean;
   readonly poster?: string;
+  /** Needed for `<track>` files on another host. */
+  readonly crossOrigin?: 'anonymous' | 'use-credentials';
+  readonly strings?: PlayerStrings;
   readonly className?: string;
   readonly style?: CSSProperties;
   /** `<track>` elements. */
   readonly children?: ReactNode;
-  readonly onError?: (error: PlayerEvents['error']) => void;
-  readonly onNotice?: (notice: PlayerEvents['notice']) => void;
-  readonly onQuality?: (quality: PlayerEvents['quality']) => void;
-  readonly onSharing?: (state: PlayerEvents['sharing']) => void;
+  readonly onError?: (error: FrameEvents['error']) => void;
+  readonly onNotice?: (notice: FrameEvents['notice']) => void;
+  readonly onQuality?: (quality: FrameEvents['quality']) => void;
+  readonly onSharing?: (state: FrameEvents['sharing']) => void;
+  /** The viewer has chosen from the quality menu. */
+  readonly onAdaptation?: (changes: FrameEvents['adaptation']) => void;
 }
 
-const NO_ADAPTATION = Object.fromEntries(ADAPTATION_KEYS.map((key) => [key, undefined]));
+type Listeners = { [Name in keyof FrameEvents]?: (detail: FrameEvents[Name]) => void };
 
 // React 18 warns of a layout effect on the server, where no effect runs.
 const useMountEffect = typeof document === 'undefined' ? useEffect : useLayoutEffect;
@@ -48,48 +52,38 @@ export const Player: ForwardRefExoticComponent<PlayerProps & RefAttributes<Playe
   props: PlayerProps,
   ref: ForwardedRef<PlayerHandle>,
 ): ReactElement {
-  const { autoPlay, muted, loop, controls = true, poster, className, style, children, ...rest } = props;
-  const { onError, onNotice, onQuality, onSharing, sharing, maxUploadBitsPerSecond, ...options } = rest;
-  const settings = { sharing, maxUploadBitsPerSecond };
-  const frame = useRef<HTMLDivElement>(null);
+  const { autoPlay, muted, loop, poster, crossOrigin, controls = true, strings, className, style, ...rest } = props;
+  const { children, onError, onNotice, onQuality, onSharing, onAdaptation, ...options } = rest;
+  const host = useRef<HTMLDivElement>(null);
   const video = useRef<HTMLVideoElement>(null);
+  const frame = useRef<Frame>(null);
   const player = useRef<PlayerHandle>(null);
+  const listeners = useRef<Listeners>({});
 
-  // Options are compared by value, so that an object or a function written inline does not restart playback.
-  const adaptation: AdaptationOptions = Object.fromEntries(ADAPTATION_KEYS.map((key) => [key, options[key]]));
-  const adaptationKey = JSON.stringify(adaptation);
-  // A bad value gets a new player, which reports it like any other.
-  const complaint = complaintAbout(adaptation, settings);
-  const optionsKey = JSON.stringify({ ...options, ...NO_ADAPTATION, complaint, token: Boolean(options.token) });
-  const latest = useRef({ options, adaptation, settings, onError, onNotice, onQuality, onSharing });
   useMountEffect(() => {
-    latest.current = { options, adaptation, settings, onError, onNotice, onQuality, onSharing };
+    const made = new Frame(host.current!, video.current!, (event, detail) => listeners.current[event]?.(detail));
+    frame.current = made;
+    return () => made.destroy();
+  }, []);
+  useMountEffect(() => {
+    listeners.current = {
+      error: onError,
+      notice: onNotice,
+      quality: onQuality,
+      sharing: onSharing,
+      adaptation: onAdaptation,
+    };
+    frame.current!.show({ controls, strings });
+    frame.current!.play(options);
+    player.current = frame.current!.player ?? player.current;
   });
-
-  useMountEffect(() => {
-    const { options, settings } = latest.current;
-    // A renewed token serves the next connection, and playback goes on.
-    const token = options.token && ((url: string) => tokenFor(latest.current.options.token, url));
-    const mounted = mountPlayer(frame.current!, video.current!, { ...options, ...settings, token });
-    mounted.on('error', (error) => latest.current.onError?.(error));
-    mounted.on('notice', (notice) => latest.current.onNotice?.(notice));
-    mounted.on('quality', (quality) => latest.current.onQuality?.(quality));
-    mounted.on('sharing', (state) => latest.current.onSharing?.(state));
-    player.current = mounted;
-    return () => mounted.destroy();
-  }, [optionsKey]);
-  useMountEffect(() => {
-    if (!complaint) player.current?.configureSharing(latest.current.settings);
-  }, [sharing, maxUploadBitsPerSecond, complaint]);
-  useMountEffect(() => {
-    if (!complaint) player.current?.setAdaptation(latest.current.adaptation);
-  }, [adaptationKey, complaint]);
+  const key = playerKey(options);
   // oxlint-disable-next-line react/exhaustive-deps -- the player is replaced when the key changes
-  useImperativeHandle(ref, () => player.current!, [optionsKey]);
+  useImperativeHandle(ref, () => player.current!, [key]);
 
   return (
-    <div ref={frame} className={className} style={style}>
-      <video ref={video} playsInline width="100%" {...{ autoPlay, muted, loop, controls, poster }}>
+    <div ref={host} className={className} style={style}>
+      <video ref={video} playsInline width="100%" {...{ autoPlay, muted, loop, poster, crossOrigin }}>
         {children}
       </video>
     </div>

@@ -6,6 +6,7 @@ import type { Quality } from '../player-api.ts';
 import { asDecodeError, PlayerError } from '../player-error.ts';
 import { adaptDash } from './dash-adapter.ts';
 import { videoRepresentations } from './dash-ladder.ts';
+import { dashTracks } from './dash-tracks.ts';
 import type { DashManifest } from './internals.ts';
 import { dashLiveDelaySeconds } from './live-delay.ts';
 import { handleRequests } from './loader-extension.ts';
@@ -50,13 +51,21 @@ export function openDashPipeline(host: PipelineHost, startSeconds: number): Pipe
     const failure = error as unknown as DashError;
     if (!HARMLESS.includes(failure.code)) host.onError(explain(failure, manifest.url));
   });
+  const tracks = dashTracks(player);
+  const isLive = (): boolean => video.duration > 0 && player.isDynamic();
   player.initialize(video, undefined, video.autoplay);
   // Its default is a third party's time server. The MPD's own UTCTiming is still used.
   player.clearDefaultUTCTimingSources();
   player.attachSource(manifest.askedUrl, startSeconds || NaN);
   return {
     name: 'dash',
-    liveDistanceSeconds: () => (video.duration > 0 && player.isDynamic() ? player.getCurrentLiveLatency() : undefined),
+    liveDistanceSeconds: () => (isLive() ? player.getCurrentLiveLatency() : undefined),
+    liveRange() {
+      const { start, end } = isLive() ? player.getDvrWindow() : {};
+      if (start === undefined || end === undefined) return undefined;
+      return { startSeconds: start, endSeconds: Math.max(start, end - player.getTargetLiveDelay()) };
+    },
+    tracks,
     qualities: () =>
       videoRepresentations(player)
         .map(qualityOf)

@@ -47,6 +47,23 @@ export function openHlsPipeline(host: PipelineHost, startSeconds: number): Pipel
       // hls.js counts from when it first saw the newest segment, which on average had been listed for half its length.
       return details?.live ? hls.latency + (details.partTarget || details.targetduration) / 2 : undefined;
     },
+    liveRange() {
+      const { latestLevelDetails: details, liveSyncPosition: endSeconds } = hls;
+      if (!details?.live || endSeconds === null) return undefined;
+      // The oldest segment may be gone by the time a seek asks for it.
+      return { startSeconds: Math.min(details.fragmentStart + details.targetduration, endSeconds), endSeconds };
+    },
+    tracks: {
+      audio: {
+        list: () =>
+          hls.audioTracks.map(({ name, lang = '' }, at) => ({
+            label: name,
+            language: lang,
+            selected: at === hls.audioTrack,
+          })),
+        select: (index) => (hls.audioTrack = index),
+      },
+    },
     qualities: () => hlsQualities(hls.levels, video).toSorted((a, b) => a.bitsPerSecond - b.bitsPerSecond),
     adapt() {
       const level = chosenLevel();

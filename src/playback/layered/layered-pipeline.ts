@@ -5,7 +5,7 @@ import { decodeManifest } from '../../format/manifest-text.ts';
 import { isoTimeMs } from '../../format/mpd-attributes.ts';
 import { fetchFile } from '../fetch-file.ts';
 import type { Pipeline, PipelineHost } from '../pipeline.ts';
-import type { Quality } from '../player-api.ts';
+import type { LiveRange, Quality } from '../player-api.ts';
 import { asDecodeError } from '../player-error.ts';
 import { ATTEMPTS_IN_PLAYBACK } from '../retry.ts';
 import { AttachedSource } from './attached-source.ts';
@@ -45,6 +45,10 @@ class LayeredPipeline implements Pipeline {
 
   liveDistanceSeconds(): number | undefined {
     return this.scheduler?.liveHold?.distanceSeconds;
+  }
+
+  liveRange(): LiveRange | undefined {
+    return this.host.video.duration === Infinity ? this.scheduler?.liveHold?.seekable : undefined;
   }
 
   qualities(): Quality[] {
