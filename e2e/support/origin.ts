@@ -67,8 +67,11 @@ export interface TestOrigin extends Listening {
   inject(fault: Fault): () => void;
 }
 
-/** Serves a folder as a CDN would. It shares no code with the product, whose savings it counts. */
-export async function startOrigin(folder: string, host?: string): Promise<TestOrigin> {
+/** A folder, or a function that makes the file at a path, which has no leading slash. */
+export type Files = string | ((path: string) => Promise<Uint8Array | undefined>);
+
+/** Serves files as a CDN would. It shares no code with the product, whose savings it counts. */
+export async function startOrigin(files: Files, host?: string): Promise<TestOrigin> {
   const requests: LoggedRequest[] = [];
   const hitsLeft = new Map<Fault, number>();
 
@@ -83,7 +86,7 @@ export async function startOrigin(folder: string, host?: string): Promise<TestOr
     const { pathname: path, search: query } = new URL(`http://origin${incoming.url}`);
     const request = { path, query, headers: incoming.headers, atMs: Date.now(), status: 0, bytes: 0 };
     requests.push(request);
-    answer(folder, request, takeFaults(request), response).catch(() => response.destroy());
+    answer(files, request, takeFaults(request), response).catch(() => response.destroy());
   });
 
   return {
@@ -101,9 +104,9 @@ function matches(request: LoggedRequest, filter: RequestFilter = () => true): bo
   return filter instanceof RegExp ? filter.test(request.path + request.query) : filter(request);
 }
 
-async function answer(folder: string, request: LoggedRequest, fault: Fault, response: ServerResponse): Promise<void> {
+async function answer(files: Files, request: LoggedRequest, fault: Fault, response: ServerResponse): Promise<void> {
   if (fault.delayMs) await sleep(fault.delayMs, undefined, { ref: false });
-  const file = await content(folder, request, fault);
+  const file = await content(files, request, fault);
   request.fileBytes = file?.length;
   const { status, body, headers } = fault.status
     ? { status: fault.status, body: Buffer.from(fault.body ?? '') }
@@ -134,9 +137,10 @@ async function answer(folder: string, request: LoggedRequest, fault: Fault, resp
   else response.end();
 }
 
-async function content(folder: string, { path }: LoggedRequest, { body }: Fault): Promise<Buffer | undefined> {
+async function content(files: Files, { path }: LoggedRequest, { body }: Fault): Promise<Buffer | undefined> {
   if (body !== undefined) return Buffer.from(body);
-  return readFile(join(folder, join('/', decodeURIComponent(path)))).catch(() => undefined);
+  if (typeof files !== 'string') return files(path.slice(1)).then((file) => file && Buffer.from(file));
+  return readFile(join(files, join('/', decodeURIComponent(path)))).catch(() => undefined);
 }
 
 interface Answer {
