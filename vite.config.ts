@@ -19,7 +19,7 @@ export default defineConfig({
         // dash.js is this large, and is loaded only for a plain DASH stream.
         chunkSizeWarningLimit: 900,
         rolldownOptions: {
-          input: { page: 'index.html', embed: 'src/ui/embed.ts' },
+          input: { page: 'index.html', lab: 'lab.html', embed: 'src/ui/embed.ts' },
           output: { entryFileNames: ({ name }) => (name === 'embed' ? 'embed.js' : 'assets/[name]-[hash].js') },
         },
       },

@@ -7,6 +7,7 @@ const INPUTS = [
   'signaling',
   'public',
   'index.html',
+  'lab.html',
   'vite.config.ts',
   'scripts/lean-simple-peer.ts',
   'scripts/simd-module.ts',

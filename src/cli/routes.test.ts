@@ -35,6 +35,12 @@ test('serves the page and its scripts to any site, and lets only hashed files be
   });
 });
 
+test('serves the lab at /lab, and sends /lab/ there with its query', async () => {
+  const { get } = await serve({ 'page/lab.html': 'lab' });
+  expect(await get('/lab?delay=6')).toMatchObject({ status: 200, body: 'lab' });
+  expect(await get('/lab/?delay=6')).toMatchObject({ status: 308, headers: { location: '../lab?delay=6' } });
+});
+
 test('says so when the page is not built', async () => {
   expect(await (await serve({})).get('/')).toMatchObject({ status: 503, body: expect.stringContaining('run build') });
 });

@@ -61,9 +61,12 @@ async function route(
     const file = await findFile(folders.media, filePath.slice(MEDIA_PREFIX.length));
     return file ? sendFile(request, response, file, REVALIDATE) : sendError(response, 404, 'Not found.');
   }
-  const file = await findFile(folders.page, filePath);
+  // The lab finds its scripts and the signaling by relative addresses, which the slash would break.
+  if (path === '/lab/')
+    return void response.writeHead(308, { Location: `../lab${request.url?.slice(path.length)}` }).end();
+  const file = await findFile(folders.page, path === '/lab' ? '/lab.html' : filePath);
   if (file) return sendFile(request, response, file, path.startsWith('/assets/') ? IMMUTABLE : REVALIDATE);
-  if (path === '/') return sendError(response, 503, 'The page is not built. Run: npm run build');
+  if (path === '/' || path === '/lab') return sendError(response, 503, 'The page is not built. Run: npm run build');
   if (path === '/signal') return sendError(response, 426, 'This is a WebSocket. A proxy must pass Upgrade on.');
   sendError(response, 404, 'Not found.');
 }

@@ -1,0 +1,72 @@
+import { type ReactElement, useEffect, useRef, useSyncExternalStore } from 'react';
+import { LIVE_SRC, withSettings } from '../page/address.ts';
+import logo from '../page/logo.svg';
+import type { Lab } from './lab.ts';
+import { Log } from './log.tsx';
+import { formatOffload, Offload } from './offload.tsx';
+import { SwarmControls } from './swarm-controls.tsx';
+import { SwarmGraph } from './swarm-graph.tsx';
+import { ViewerCard } from './viewer-card.tsx';
+import './lab-page.css';
+
+export function LabPage({ lab, complaints }: { lab: Lab; complaints: readonly string[] }): ReactElement {
+  const state = useSyncExternalStore(lab.subscribe, () => lab.state);
+  const { viewers, options, rates, log } = state;
+  const addButton = useRef<HTMLButtonElement>(null);
+  const notices = new Set([...complaints, ...viewers.flatMap(({ notice }) => notice ?? [])]);
+
+  useEffect(() => {
+    const url = new URL(withSettings(location.href, options));
+    if (options.src === LIVE_SRC) url.searchParams.delete('src');
+    else url.searchParams.set('src', options.src);
+    history.replaceState(null, '', url);
+  }, [options]);
+
+  return (
+    <div className="lab">
+      <header className="lab-head">
+        <img src={logo} alt="" width="40" height="40" />
+        <div>
+          <h1>Layercast lab</h1>
+          <p>Real viewers, linked by real WebRTC. Break something, and watch the swarm cope.</p>
+        </div>
+        <a className="button" href="./">
+          Back to the player
+        </a>
+      </header>
+      <main>
+        <div className="lab-notices" role="status">
+          {[...notices].map((text) => (
+            <p key={text}>{text}</p>
+          ))}
+        </div>
+        <div className="lab-results">
+          <Offload state={state} />
+          <SwarmGraph state={state} />
+          <Log entries={log} />
+        </div>
+        <div className="lab-bench">
+          <SwarmControls lab={lab} state={state} addButton={addButton} />
+          {viewers.map((each) => (
+            <ViewerCard
+              key={each.viewer.name}
+              lab={lab}
+              state={each}
+              onRemove={() => {
+                lab.remove(each.viewer);
+                addButton.current?.focus({ preventScroll: true });
+              }}
+            />
+          ))}
+          {viewers.length === 0 && <p className="lab-empty">Nobody is watching. Add a viewer, and then another.</p>}
+          <p className="lab-ticker" aria-hidden>
+            <span>
+              <strong>{formatOffload(rates)}</strong> offload
+            </span>
+            <span>{log.at(-1)?.text}</span>
+          </p>
+        </div>
+      </main>
+    </div>
+  );
+}
