@@ -1,6 +1,6 @@
 import { type ReactElement, useEffect, useRef, useSyncExternalStore } from 'react';
-import { LIVE_SRC, withSettings } from '../page/address.ts';
 import logo from '../page/logo.svg';
+import { withLabState } from './lab-address.ts';
 import type { Lab } from './lab.ts';
 import { Log } from './log.tsx';
 import { formatOffload, Offload } from './offload.tsx';
@@ -16,11 +16,8 @@ export function LabPage({ lab, complaints }: { lab: Lab; complaints: readonly st
   const notices = new Set([...complaints, ...viewers.flatMap(({ notice }) => notice ?? [])]);
 
   useEffect(() => {
-    const url = new URL(withSettings(location.href, options));
-    if (options.src === LIVE_SRC) url.searchParams.delete('src');
-    else url.searchParams.set('src', options.src);
-    history.replaceState(null, '', url);
-  }, [options]);
+    history.replaceState(null, '', withLabState(location.href, options, viewers.length));
+  }, [options, viewers.length]);
 
   return (
     <div className="lab">

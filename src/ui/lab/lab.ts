@@ -6,7 +6,6 @@ import { PrivateRoom } from './private-room.ts';
 import { type Edge, type Moment, type Split, Traffic } from './traffic.ts';
 
 export const MAX_VIEWERS = 8;
-const FIRST_VIEWERS = 4;
 const NAMES = 'ABCDEFGHJKLMNPQRSTUVWXYZ';
 const READ_EVERY_MS = 1000;
 const MAX_LOG_ENTRIES = 50;
@@ -62,10 +61,13 @@ export class Lab {
     onEnded: (viewer) => this.rejoin([viewer], `${viewer.name} reached the end, and starts again as a newcomer.`),
   };
 
-  constructor(private options: LabOptions) {
-    for (let count = 0; count < FIRST_VIEWERS; count++) this.seat();
+  constructor(
+    private options: LabOptions,
+    viewers: number,
+  ) {
+    for (let count = 0; count < viewers; count++) this.seat();
     this.state = this.describe();
-    this.tell(`${FIRST_VIEWERS} viewers joined. Try a limit, a liar, or cutting signaling.`);
+    this.tell('The lab is open. Try a limit, a liar, or cutting signaling.');
     setInterval(() => this.measure(), READ_EVERY_MS);
   }
 
