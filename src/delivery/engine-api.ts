@@ -1,6 +1,7 @@
 import type { SenderRule } from '../adaptation/sender-selection.ts';
 import type { CodingMode } from '../mesh/coder.ts';
 import type { Room, SignalingState } from '../mesh/signaling-client.ts';
+import type { UploadAllowance, UploadLimitCause } from '../mesh/upload-limit.ts';
 import type { Sealing } from '../protocol/sealed-file.ts';
 import type { OverlayFigures } from '../protocol/signaling-messages.ts';
 import type { Delivered, PieceRequest, TrackPlace } from './piece-request.ts';
@@ -31,12 +32,19 @@ export interface SharingStats {
   readonly failedLinks: number;
   readonly sharing: boolean;
   readonly signaling: SignalingState;
+  readonly uploadLimit: UploadLimitCause;
 }
 
 /** Why sharing is off or reduced. Playback goes on over HTTP. */
 export interface SharingNotice {
   readonly code:
-    'origin-not-allowed' | 'bad-token' | 'signaling-refused' | 'signaling-down' | 'not-sealed' | 'no-webrtc';
+    | 'origin-not-allowed'
+    | 'bad-token'
+    | 'signaling-refused'
+    | 'signaling-down'
+    | 'not-sealed'
+    | 'no-webrtc'
+    | 'no-crypto';
   readonly message: string;
 }
 
@@ -50,6 +58,8 @@ export interface EngineOptions {
   readonly sharing: boolean;
   /** `auto` unless given. */
   readonly coding?: CodingMode;
+  /** `MAX_STORE_BYTES` unless given. */
+  readonly storeBytes?: number;
   readonly onNotice: (notice: SharingNotice) => void;
 }
 
@@ -114,5 +124,6 @@ export interface Engine {
   setSenderRule(rule: SenderRule): void;
   stats(): SharingStats;
   setSharing(on: boolean): void;
+  limitUploads(allowance: UploadAllowance): void;
   destroy(): void;
 }

@@ -2,6 +2,7 @@ import type { SenderRule } from '../adaptation/sender-selection.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import { Piece } from '../mesh/piece.ts';
 import type { MeshPorts } from '../mesh/ports.ts';
+import type { UploadAllowance } from '../mesh/upload-limit.ts';
 import { packagedPieceId, shortHash } from '../protocol/piece-id.ts';
 import type { OverlayFigures } from '../protocol/signaling-messages.ts';
 import { CrowdedOrigin } from './crowded-origin.ts';
@@ -15,6 +16,9 @@ import { type Delivered, type PieceRequest, placeOf, type TrackPlace } from './p
 import { Shortage } from './shortage.ts';
 import { survey } from './supply.ts';
 import { Swarm } from './swarm.ts';
+
+/** Timers that run this late show a busy processor. */
+const LAGGING_MS = 50;
 
 export interface Ports extends MeshPorts {
   readonly origin: Origin;
@@ -56,6 +60,7 @@ export class SwarmEngine implements Engine {
       shortage: new Shortage(ports.random()),
       timerLagMs: 0,
     };
+    swarm.mesh.backOff.isLoaded = () => this.context.timerLagMs > LAGGING_MS || originLink.isBusy;
     this.setSharing(options.sharing);
   }
 
@@ -133,12 +138,17 @@ export class SwarmEngine implements Engine {
       peers: this.mesh.neighbourhood.neighbours.size,
       sharing: swarm.sharing,
       signaling: swarm.signaling.state,
+      uploadLimit: this.mesh.limit.cause,
     };
   }
 
   setSharing(on: boolean): void {
     if (on && this.canShare && !this.destroyed) this.context.swarm.start();
     else this.context.swarm.stop();
+  }
+
+  limitUploads(allowance: UploadAllowance): void {
+    this.mesh.limitUploads(allowance);
   }
 
   destroy(): void {

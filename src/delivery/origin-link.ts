@@ -13,6 +13,7 @@ export class OriginLink {
   /** Also counts what neighbours sent meanwhile, since the origin could have had that share of the link. */
   private readonly linkMeter: ThroughputMeter;
   private countedPeerBytes = 0;
+  private transfers = 0;
   private rangeFailedAtMs = -Infinity;
 
   constructor(
@@ -29,6 +30,10 @@ export class OriginLink {
     return this.linkMeter.bitsPerSecond;
   }
 
+  get isBusy(): boolean {
+    return this.transfers > 0;
+  }
+
   /** Not for a while after a range request has failed: the origin or its CORS rules may not allow them. */
   get takesRanges(): boolean {
     return this.clock.nowMs() - this.rangeFailedAtMs > NO_RANGES_MS;
@@ -40,6 +45,7 @@ export class OriginLink {
 
   through(origin: Origin = this.fallback): Origin {
     return async (request) => {
+      this.transfers++;
       this.meter.begin();
       this.linkMeter.begin();
       this.countedPeerBytes = this.peerBytes();
@@ -52,6 +58,7 @@ export class OriginLink {
           },
         });
       } finally {
+        this.transfers--;
         this.meter.end();
         this.linkMeter.end();
       }

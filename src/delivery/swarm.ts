@@ -1,13 +1,13 @@
 import { Mesh } from '../mesh/mesh.ts';
 import type { MeshPorts } from '../mesh/ports.ts';
 import { SignalingClient, type SignalingEvents } from '../mesh/signaling-client.ts';
+import { MAX_STORE_BYTES } from '../mesh/store.ts';
 import type { UrlRules } from '../protocol/canonical-url.ts';
 import { groupOf } from '../protocol/profile.ts';
 import type { EngineOptions } from './engine-api.ts';
 import { OverlaySurvey } from './overlay-survey.ts';
 import { Reporter } from './reporter.ts';
 
-const STORE_BYTES = 96 * 1024 * 1024;
 const TIDY_MS = 1000;
 const MIN_SUGGEST_MS = 4000;
 const MAX_SUGGEST_MS = 60_000;
@@ -50,7 +50,12 @@ export class Swarm {
         },
       },
     );
-    this.mesh = new Mesh(ports, STORE_BYTES, (message) => this.signaling.send(message), onChange);
+    this.mesh = new Mesh(
+      ports,
+      options.storeBytes ?? MAX_STORE_BYTES,
+      (message) => this.signaling.send(message),
+      onChange,
+    );
     this.reporter = new Reporter(ports.clock, this.mesh, this.signaling);
     this.survey = new OverlaySurvey(ports.clock, this.signaling);
     this.mesh.coder.use(options.coding ?? 'auto');

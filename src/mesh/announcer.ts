@@ -23,6 +23,7 @@ interface News {
 /** Tells neighbours what this viewer holds, in batches. */
 export class Announcer {
   private readonly changed = new Map<string, { piece: Piece; forAll: boolean }>();
+  private offers = true;
   private sentAtMs = -Infinity;
   private dueAtMs = Infinity;
   private cancelTimer: (() => void) | undefined;
@@ -38,11 +39,26 @@ export class Announcer {
 
   /** Sends the whole map, even an empty one: the neighbour waits for it. */
   greet(neighbour: Neighbour): void {
-    const entries = [...this.store.all()].map((piece) => this.entryOf(piece));
+    const entries = (this.offers ? [...this.store.all()] : []).map((piece) => this.entryOf(piece));
     send(
       neighbour,
       entries.filter((entry) => entry.claimed || entry.blockCount),
     );
+  }
+
+  /** A viewer that uploads nothing withdraws all that it has told of, and only confirms what it is sent. */
+  setOffering(offers: boolean): void {
+    if (offers === this.offers) return;
+    this.offers = offers;
+    const withdrawals = [...this.store.all(), ...[...this.changed.values()].map(({ piece }) => piece)];
+    for (const neighbour of this.neighbours) {
+      if (offers) this.greet(neighbour);
+      else
+        send(
+          neighbour,
+          withdrawals.map(({ id }) => unsealedEntry(id, false)),
+        );
+    }
   }
 
   announce(piece: Piece, news: keyof typeof GAP_MS): void {
@@ -68,6 +84,16 @@ export class Announcer {
     return { piece: id, claimed, blockCount, tag, held, promised, generations };
   }
 
+  private sendReceipts(news: readonly News[]): void {
+    for (const neighbour of this.neighbours) {
+      if (!neighbour.unconfirmedBlocks) continue;
+      neighbour.unconfirmedBlocks = 0;
+      for (const { piece, entry } of news) {
+        if (entry.held) neighbour.link.send({ type: 'receipt', piece: piece.id, blocks: entry.held });
+      }
+    }
+  }
+
   private flush(): void {
     if (!this.changed.size) return;
     this.cancelTimer?.();
@@ -75,6 +101,7 @@ export class Announcer {
     this.sentAtMs = this.clock.nowMs();
     const news = [...this.changed.values()].map(({ piece, forAll }) => ({ piece, forAll, entry: this.entryOf(piece) }));
     this.changed.clear();
+    if (!this.offers) return this.sendReceipts(news);
     const whole = { type: 'maps', entries: news.map(({ entry }) => entry) } satisfies PeerMessage;
     const hasRoom = this.uploads.hasRoom();
     for (const neighbour of this.neighbours) {

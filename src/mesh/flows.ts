@@ -23,6 +23,8 @@ const QUIET_MS = 1500;
 /** With less slack than this, blocks are asked of anyone. */
 const URGENT_SLACK_MS = 300;
 const BEHIND_PIECES = 4;
+/** Flows may outgrow their share of an upload limit by this much before some are ended. */
+const SHED_ABOVE = 1.15;
 const REST_MS = 5000;
 /** A probe asks for this many stripes, which is all of them in any usual piece. */
 const PROBED_STRIPES = firstBlocks(128);
@@ -188,6 +190,21 @@ export class Flows {
 
   endInflows(flows: FlowTrack): void {
     for (const [sender, stripes] of flows.inflows) this.end(flows, sender, stripes);
+  }
+
+  /** Ends the pushes for which an upload limit leaves no room. */
+  shed(limitBitsPerSecond: number): void {
+    if (limitBitsPerSecond === Infinity) return;
+    const tracks = [...this.tracks.values()].sort((a, b) => this.loadOf(b).priority - this.loadOf(a).priority);
+    for (const flows of tracks) {
+      for (const [receiver, { stripes }] of [...flows.outflows].reverse()) {
+        const load = this.loadOf(flows);
+        const rest = { ...load, outflows: load.outflows.toSpliced(load.outflows.indexOf(stripes), 1) };
+        const others = tracks.filter((other) => other !== flows).map((other) => this.loadOf(other));
+        const kept = affordableStripes(stripes, rest, others, SHED_ABOVE * limitBitsPerSecond);
+        if (kept !== stripes) this.end(flows, receiver, stripes & ~kept);
+      }
+    }
   }
 
   private open(track: number): FlowTrack | undefined {

@@ -4,6 +4,7 @@ import type { PieceId } from '../protocol/piece-id.ts';
 import { MAX_BLOCKS } from '../protocol/seal.ts';
 import type { ViewerMessage } from '../protocol/signaling-messages.ts';
 import { Announcer } from './announcer.ts';
+import { BackOff } from './back-off.ts';
 import { Clustering } from './clustering.ts';
 import { Coder } from './coder.ts';
 import { Downlink } from './downlink.ts';
@@ -20,6 +21,7 @@ import { RequestPlanner } from './request-planner.ts';
 import { Standing } from './standing.ts';
 import { Store } from './store.ts';
 import { UploadCapacity } from './upload-capacity.ts';
+import { type UploadAllowance, UploadLimit } from './upload-limit.ts';
 import { Uploads } from './uploads.ts';
 
 /** This viewer's dealings with its neighbours: routes their messages to the parts that act on them. */
@@ -36,6 +38,8 @@ export class Mesh {
   readonly downloads: Downloads;
   readonly standing: Standing;
   readonly capacity: UploadCapacity;
+  readonly backOff: BackOff;
+  readonly limit: UploadLimit;
   private readonly announcer: Announcer;
   private readonly reputation: Reputation;
 
@@ -76,6 +80,7 @@ export class Mesh {
     });
     this.neighbourhood = new Neighbourhood(ports, signal, {
       joined: (neighbour) => {
+        this.backOff.ping(neighbour);
         this.standing.tell(neighbour);
         this.clustering.tell(neighbour);
         this.announcer.greet(neighbour);
@@ -87,7 +92,9 @@ export class Mesh {
     const { neighbours } = this.neighbourhood;
     this.clustering = new Clustering(clock, this.neighbourhood);
     this.followed = new FollowedTracks(clock);
-    this.capacity = new UploadCapacity(clock, () => this.followed.bitsPerSecond);
+    this.backOff = new BackOff(clock, neighbours);
+    this.limit = new UploadLimit(clock, this.backOff);
+    this.capacity = new UploadCapacity(clock, () => this.followed.bitsPerSecond, this.limit);
     this.uploads = new Uploads(clock, this.capacity, this.coder);
     this.flows = new Flows(clock, neighbours, this);
     this.downlink = new Downlink(clock, this.followed);
@@ -112,7 +119,21 @@ export class Mesh {
     this.flows.prune();
     this.clustering.trim();
     this.reputation.update(this.uploads.uploadedBytes, this.capacity.bitsPerSecond, this.followed.all().length);
-    this.standing.update(this.capacity.bitsPerSecond, this.followed.bitsPerSecond);
+    this.backOff.tidy();
+    this.keepToLimit();
+  }
+
+  limitUploads(allowance: UploadAllowance): void {
+    this.limit.allowance = allowance;
+    const uploads = this.limit.bitsPerSecond > 0;
+    this.announcer.setOffering(uploads);
+    this.keepToLimit();
+    if (!uploads) this.uploads.drop(() => true);
+  }
+
+  private keepToLimit(): void {
+    this.flows.shed(this.limit.bitsPerSecond);
+    this.standing.update(this.capacity.bitsPerSecond, this.followed.bitsPerSecond, this.limit.bitsPerSecond);
   }
 
   private completed(piece: Piece): void {
@@ -156,6 +177,15 @@ export class Mesh {
       case 'standing':
         from.standing = message.standing;
         return;
+      case 'ping':
+        return this.backOff.answer(from);
+      case 'pong':
+        return this.backOff.answered(from, message);
+      case 'receipt': {
+        from.decline(message.piece, message.blocks);
+        const piece = this.store.find(message.piece);
+        return piece && this.uploads.confirm(from, piece, { held: message.blocks, generations: [] });
+      }
       case 'status':
         from.status = message;
         return;
@@ -190,9 +220,10 @@ export class Mesh {
   }
 
   private serve(to: Neighbour, id: PieceId, blocks: BlockSet, withSeal: boolean): void {
-    const piece = this.store.find(id);
-    const refused = piece && !this.uploads.isBusy(to, this.reputation.favours(to)) ? 0n : blocks;
-    if (piece && !refused) to.allowance.asked(piece, countBlocks(blocks));
+    const piece = this.limit.bitsPerSecond ? this.store.find(id) : undefined;
+    const isTaken = piece && !this.uploads.isBusy(to, this.reputation.favours(to));
+    const refused = isTaken ? this.uploads.beyondLimit(piece, blocks) : blocks;
+    if (isTaken) to.allowance.asked(piece, countBlocks(blocks & ~refused));
     if (piece) this.uploads.add(to, piece, blocks & ~refused, withSeal && 'now');
     else to.link.send({ type: 'maps', entries: [unsealedEntry(id, false)] });
     if (refused) to.link.send({ type: 'busy', piece: id, blocks: refused });

@@ -4,6 +4,7 @@ import { type PieceId, pieceKey } from '../protocol/piece-id.ts';
 import type { Profile } from '../protocol/profile.ts';
 import type { Seal } from '../protocol/seal.ts';
 import { Allowance } from './allowance.ts';
+import { LinkDelay } from './link-delay.ts';
 import type { Piece } from './piece.ts';
 import type { Link } from './ports.ts';
 import { MAX_STORED_PIECES } from './store.ts';
@@ -38,6 +39,7 @@ function isNamesake({ blockCount, tag, foreign }: Holding, piece: Piece): boolea
 /** What is known of one connected viewer. All of it is that viewer's own word, or measured here. */
 export class Neighbour {
   readonly allowance = new Allowance();
+  readonly delay = new LinkDelay();
   standing = 1;
   status: Omit<StatusMessage, 'type'> = { forwardedBytes: 0, spareUploadBitsPerSecond: 0, layers: 0 };
   /** Media exchanged with it since this viewer last sent its own status. */

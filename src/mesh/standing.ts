@@ -32,11 +32,13 @@ export class Standing {
     this.update(0, 0);
   }
 
-  update(uploadBitsPerSecond: number, playedBitsPerSecond: number): void {
+  update(uploadBitsPerSecond: number, playedBitsPerSecond: number, limitBitsPerSecond: number = Infinity): void {
     this.isAmple = uploadBitsPerSecond > AMPLE_COPIES * playedBitsPerSecond;
-    const handicap = Number(this.neighbours.size < WELL_CONNECTED_LINKS) + Number(!this.isAmple);
+    const isHeldBack = limitBitsPerSecond < playedBitsPerSecond;
+    const handicap =
+      Number(this.neighbours.size < WELL_CONNECTED_LINKS) + Number(!this.isAmple) + 4 * Number(isHeldBack);
     // A power keeps the value under 1, and keeps a few low draws in every class for when the better ones are absent.
-    const value = this.draw ** (1 / (1 + handicap));
+    const value = limitBitsPerSecond ? this.draw ** (1 / (1 + handicap)) : 1;
     if (value === this.value) return;
     this.value = value;
     for (const neighbour of this.neighbours) this.tell(neighbour);

@@ -8,6 +8,7 @@ import type { Neighbour } from './neighbour.ts';
 import { blockLength, Piece } from './piece.ts';
 import type { Checker } from './ports.ts';
 
+export const MAX_STORE_BYTES = 96 * 1024 * 1024;
 export const MAX_STORED_PIECES = 2048;
 const MAX_KEYS = 8;
 

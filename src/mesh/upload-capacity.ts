@@ -1,5 +1,6 @@
 import type { Clock } from './ports.ts';
 import { ThroughputMeter } from './throughput-meter.ts';
+import type { UploadLimit } from './upload-limit.ts';
 
 /** Blocks that wait this long for their links mean that the uplink, not the supply, sets the pace. */
 const SATURATED_MS = 300;
@@ -13,8 +14,8 @@ const PROBE_AFTER_MS = 4000;
 const PROBE_FACTOR = 1.25;
 
 /**
- * How much this viewer can upload. A viewer that only passes blocks on as they come sends no faster than it receives,
- * so a low measurement counts only if blocks were queueing. Without a queue, the estimate is raised on demand.
+ * How much this viewer can and may upload. A viewer that only passes blocks on as they come sends no faster than it
+ * receives, so a low measurement counts only if blocks were queueing. Without a queue, the estimate is raised on demand.
  */
 export class UploadCapacity {
   /** Of blocks that receivers confirm, so that bytes still queued in the network do not count. */
@@ -31,14 +32,14 @@ export class UploadCapacity {
   constructor(
     private readonly clock: Clock,
     private readonly playedBitsPerSecond: () => number,
+    readonly limit: UploadLimit,
   ) {
     this.meter = new ThroughputMeter(clock);
   }
 
   get bitsPerSecond(): number {
-    const { measured } = this;
-    if (this.saturatedAtMs > -Infinity) return Math.max(this.estimate, measured);
-    return Math.max(this.estimate, measured, ASSUMED_COPIES * this.playedBitsPerSecond());
+    const assumed = this.saturatedAtMs > -Infinity ? 0 : ASSUMED_COPIES * this.playedBitsPerSecond();
+    return Math.min(Math.max(this.estimate, this.measured, assumed), this.limit.bitsPerSecond);
   }
 
   /** Whether blocks have queued up within the last few seconds. */

@@ -1,5 +1,5 @@
 import { priorityQueueLength } from '../adaptation/newcomer-priority.ts';
-import { blockBit, blockIndices, type BlockSet } from '../protocol/block-set.ts';
+import { blockBit, blockIndices, type BlockSet, blockSetOf } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import { MAX_GENERATION_BLOCKS, type Span } from '../protocol/generations.ts';
 import type { MapEntry } from '../protocol/peer-messages.ts';
@@ -20,6 +20,9 @@ const STUCK_MS = 700;
 const OBSERVE_MS = 100;
 /** A map is worth sending while its answer would find the backlog short enough. */
 const OFFER_BACKLOG_MS = 250;
+
+/** Under a limit, a request is taken only as far as it can be sent in this time. */
+const LIMITED_REQUEST_MS = 400;
 
 /** `if-lacking` waits for the first block, since by then the neighbour may have the seal from another. */
 type SealDue = 'now' | 'if-lacking' | false;
@@ -45,14 +48,17 @@ interface Queue {
   /** Of blocks that are here and wait for the link. */
   waitingBytes: number;
   movedAtMs: number;
+  /** Whether they wait for the upload limit, not for the link. */
+  isPaced: boolean;
 }
 
-/** Sends seals and blocks, for requests and flows alike, no faster than each link takes them. */
+/** Sends seals and blocks, for requests and flows alike, no faster than each link takes them and the limit allows. */
 export class Uploads {
   uploadedBytes = 0;
   private readonly queues = new Map<Neighbour, Queue>();
   private readonly byPiece = new Map<Piece, Set<Upload>>();
   private observedAtMs = -Infinity;
+  private cancelResume: (() => void) | undefined;
 
   constructor(
     private readonly clock: Clock,
@@ -63,10 +69,18 @@ export class Uploads {
   /** Whether the uplink has too much before it to take a request. A newcomer's may join a longer queue. */
   isBusy({ newcomerUntilMs }: Neighbour, favoured: boolean): boolean {
     const [backlogBytes, { bitsPerSecond }] = [this.backlogBytes(), this.capacity];
+    if (!this.capacity.limit.bitsPerSecond) return true;
     const queueBlocks =
       this.clock.nowMs() < newcomerUntilMs ? priorityQueueLength(bitsPerSecond, 8 * MIN_BLOCK_BYTES) : 0;
     if (backlogBytes < queueBlocks * MIN_BLOCK_BYTES) return false;
     return backlogBytes * 8000 > (favoured ? FAVOURED_BACKLOG_MS : MAX_BACKLOG_MS) * bitsPerSecond;
+  }
+
+  /** The blocks of a request that would wait so long for the limit that they are better asked of another. */
+  beyondLimit({ seal }: Piece, blocks: BlockSet): BlockSet {
+    const roomBytes = (this.capacity.limit.bitsPerSecond * LIMITED_REQUEST_MS) / 8000;
+    if (roomBytes === Infinity) return 0n;
+    return blockSetOf(blockIndices(blocks).slice(Math.ceil(roomBytes / (seal?.blockBytes ?? MIN_BLOCK_BYTES))));
   }
 
   /** Whether a request that a buffer map prompted now would be taken. */
@@ -121,7 +135,9 @@ export class Uploads {
   }
 
   /** Takes in a line of the neighbour's buffer map, which confirms blocks and stops generations. */
-  confirm(neighbour: Neighbour, piece: Piece, { held, generations }: MapEntry): void {
+  confirm(neighbour: Neighbour, piece: Piece, { held, generations }: Pick<MapEntry, 'held' | 'generations'>): void {
+    // A background tab's timers run late, so any news is a chance to go on.
+    if (this.cancelResume && !this.capacity.limit.waitMs()) this.resume();
     const upload = this.queues.get(neighbour)?.uploads.get(piece);
     if (!upload) return;
     for (const span of upload.coded?.keys() ?? []) {
@@ -145,10 +161,19 @@ export class Uploads {
     if (this.queues.get(neighbour)?.waitingBytes) this.pump(neighbour);
   }
 
+  /** Gives the limit's room to those who have waited longest. */
+  private resume(): void {
+    this.cancelResume?.();
+    this.cancelResume = undefined;
+    const paced = [...this.queues].filter(([, { isPaced }]) => isPaced);
+    for (const [neighbour] of paced.sort(([, a], [, b]) => a.movedAtMs - b.movedAtMs)) this.pump(neighbour);
+  }
+
   private pump(neighbour: Neighbour): void {
     const queue = this.queues.get(neighbour);
     if (!queue) return;
     queue.waitingBytes = 0;
+    queue.isPaced = false;
     const uploads = [...queue.uploads.values()];
     if (uploads.length > 1) uploads.sort((a, b) => a.piece.priority - b.piece.priority);
     for (const upload of uploads) {
@@ -203,7 +228,12 @@ export class Uploads {
 
   private open(neighbour: Neighbour, piece: Piece): Upload | undefined {
     const nowMs = this.clock.nowMs();
-    const queue: Queue = this.queues.get(neighbour) ?? { uploads: new Map(), waitingBytes: 0, movedAtMs: nowMs };
+    const queue: Queue = this.queues.get(neighbour) ?? {
+      uploads: new Map(),
+      waitingBytes: 0,
+      movedAtMs: nowMs,
+      isPaced: false,
+    };
     this.queues.set(neighbour, queue);
     if (!queue.uploads.has(piece) && queue.uploads.size < MAX_UPLOADS_PER_NEIGHBOUR) {
       const upload: Upload = {
@@ -224,12 +254,19 @@ export class Uploads {
     return upload;
   }
 
-  /** Counts a block as sent if its link has room, and as waiting if not. */
+  /** Counts a block as sent if its link and the limit have room, and as waiting if not. */
   private takeRoom(neighbour: Neighbour, queue: Queue, upload: Upload, bytes: number): boolean {
-    if (neighbour.link.bufferedBytes() > LINK_LOW_WATER_BYTES) {
+    const isLinkFull = neighbour.link.bufferedBytes() > LINK_LOW_WATER_BYTES;
+    const waitMs = isLinkFull ? 0 : this.capacity.limit.waitMs();
+    if (waitMs) {
+      queue.isPaced = true;
+      this.cancelResume ??= this.clock.after(Math.min(waitMs, STUCK_MS), () => this.resume());
+    }
+    if (isLinkFull || waitMs) {
       queue.waitingBytes += bytes;
       return false;
     }
+    this.capacity.limit.spend(bytes);
     this.uploadedBytes += bytes;
     neighbour.round.sentBytes += bytes;
     neighbour.total.sentBytes += bytes;
@@ -240,8 +277,8 @@ export class Uploads {
   private backlogBytes(): number {
     const nowMs = this.clock.nowMs();
     let bytes = 0;
-    this.queues.forEach(({ waitingBytes, movedAtMs }, { link }) => {
-      if (nowMs - movedAtMs < STUCK_MS) bytes += waitingBytes + link.bufferedBytes();
+    this.queues.forEach(({ waitingBytes, movedAtMs, isPaced }, { link }) => {
+      if (isPaced || nowMs - movedAtMs < STUCK_MS) bytes += waitingBytes + link.bufferedBytes();
     });
     return bytes;
   }

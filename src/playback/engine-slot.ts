@@ -1,5 +1,6 @@
 import type { SenderRule } from '../adaptation/sender-selection.ts';
 import { type BrowserEngineOptions, createEngine, hasWebRtc } from '../browser/create-engine.ts';
+import { isMetered, watchConnection } from '../browser/device.ts';
 import type { Engine, SharingNotice, SharingStats as EngineStats } from '../delivery/engine-api.ts';
 import { CODING_MODES, type CodingMode } from '../mesh/coder.ts';
 import { checkOneOf, checkType } from './check-option.ts';
@@ -120,6 +121,8 @@ export class EngineSlot {
       stalls: countStalls(stream.media, this.watching.signal),
     });
     this.engine.setSenderRule(this.senderRule);
+    this.limitUploads();
+    watchConnection(() => this.limitUploads(), this.watching.signal);
     return this.engine;
   }
 
@@ -132,7 +135,7 @@ export class EngineSlot {
 
   stats(): SharingStats {
     const sharingState = this.consent.state;
-    const idle = { peers: 0, sharing: sharingState === 'on', signaling: 'off' } as const;
+    const idle = { peers: 0, sharing: sharingState === 'on', signaling: 'off', uploadLimit: 'none' } as const;
     return { ...idle, ...this.engine?.stats(), ...this.totals(), sharingState };
   }
 
@@ -144,6 +147,7 @@ export class EngineSlot {
     const { sharing, maxUploadBitsPerSecond } = { ...this.options, ...changes };
     checkSharingOptions({ sharing, maxUploadBitsPerSecond });
     this.options = { ...this.options, sharing, maxUploadBitsPerSecond };
+    this.limitUploads();
     if ('sharing' in changes) this.consent.set(sharing ?? true);
   }
 
@@ -156,6 +160,11 @@ export class EngineSlot {
   setSenderRule(rule: SenderRule): void {
     this.senderRule = rule;
     this.engine?.setSenderRule(rule);
+  }
+
+  private limitUploads(): void {
+    const capBitsPerSecond = this.options.maxUploadBitsPerSecond ?? Infinity;
+    this.engine?.limitUploads({ capBitsPerSecond, metered: isMetered() });
   }
 
   private totals(): typeof NO_TOTALS {

@@ -23,6 +23,9 @@ const TYPES = [
   'coded-request',
   'coded-block',
   'profile',
+  'ping',
+  'pong',
+  'receipt',
 ] as const;
 
 const CLAIMED = 1;
@@ -120,6 +123,7 @@ function writeBody(writer: WireWriter, message: PeerMessage): WireWriter {
       return writeBlocks(writePieceId(writer, message.piece).u8(Number(message.withSeal)), message.blocks);
     case 'cancel':
     case 'busy':
+    case 'receipt':
       return writeBlocks(writePieceId(writer, message.piece), message.blocks);
     case 'seal':
       return writer.bytes(message.seal.encoded);
@@ -137,6 +141,10 @@ function writeBody(writer: WireWriter, message: PeerMessage): WireWriter {
       return writeBlocks(writer.u32(message.track), message.stripes);
     case 'profile':
       return writeProfile(writer, message.profile).u8(Number(message.newcomer));
+    case 'ping':
+      return writer;
+    case 'pong':
+      return writer.varint(message.heardAtMs).u8(Number(message.loaded));
     case 'status':
       return writer.varint(message.forwardedBytes).varint(message.spareUploadBitsPerSecond).u8(message.layers);
   }
@@ -163,6 +171,7 @@ export function decodePeerMessage(data: Bytes): PeerMessage | undefined {
       return { type, piece: readPieceId(reader), withSeal: reader.u8() !== 0, blocks: readBlocks(reader) };
     case 'cancel':
     case 'busy':
+    case 'receipt':
       return { type, piece: readPieceId(reader), blocks: readBlocks(reader) };
     case 'seal':
       return { type, seal: decodeSeal(reader.bytes(reader.remaining)) };
@@ -186,6 +195,10 @@ export function decodePeerMessage(data: Bytes): PeerMessage | undefined {
       return { type, forwardedBytes: reader.varint(), spareUploadBitsPerSecond: reader.varint(), layers: reader.u8() };
     case 'profile':
       return { type, profile: readProfile(reader), newcomer: reader.u8() !== 0 };
+    case 'ping':
+      return { type };
+    case 'pong':
+      return { type, heardAtMs: reader.varint(), loaded: reader.u8() !== 0 };
     case undefined:
       return undefined;
   }

@@ -101,7 +101,20 @@ export interface ProfileMessage {
   readonly newcomer: boolean;
 }
 
+/** Answers the oldest ping that has no answer yet. */
+export interface PongMessage {
+  readonly type: 'pong';
+  /** When the ping arrived, counted from the link's first. */
+  readonly heardAtMs: number;
+  /** The sender's own processor or download may have held the ping up. */
+  readonly loaded: boolean;
+}
+
 export type PeerMessage =
+  | { readonly type: 'ping' }
+  | PongMessage
+  /** Confirms blocks in place of a buffer map, from a viewer that offers none. */
+  | { readonly type: 'receipt'; readonly piece: PieceId; readonly blocks: BlockSet }
   | ProfileMessage
   | StatusMessage
   | { readonly type: 'maps'; readonly entries: readonly MapEntry[] }

@@ -53,6 +53,8 @@ export class World {
   origin = { ignoresRange: false, answer: (_request) => undefined };
   /** What the origin sends at a time. */
   chunkBytes = 20_000;
+  /** What a message between two viewers' hosts waits on its way, beyond the latency. */
+  queueMs = (_from, _to) => 0;
   random: () => number;
   server: VirtualServer;
   notarized = 0;
@@ -121,7 +123,7 @@ export class World {
     const { clock } = this;
     const host = new Host(up, down);
     const conditions = {
-      latencyMs: () => this.latencyMs * (1 + this.random() / 10),
+      latencyMs: (from, to) => this.latencyMs * (1 + this.random() / 10) + this.queueMs(from, to),
       connectMs: () => 6 * this.latencyMs,
     };
     const viewer = { host, tamper, links: [] as VirtualLink[], notices: [], sent: [] };
