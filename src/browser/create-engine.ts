@@ -2,6 +2,8 @@ import type { Engine, EngineOptions } from '../delivery/engine-api.ts';
 import { type Ports, SwarmEngine } from '../delivery/engine.ts';
 import { realPayloads } from '../mesh/payloads.ts';
 import { browserClock } from './clock.ts';
+import { storeBytes } from './device.ts';
+import { fallbackChecker, loadFallbackChecker } from './fallback-checker.ts';
 import { fetchOrigin } from './fetch-origin.ts';
 import { firstPicture } from './first-picture.ts';
 import { PeerLink } from './peer-link.ts';
@@ -25,12 +27,6 @@ export function hasWebRtc(): boolean {
   return typeof RTCPeerConnection === 'function';
 }
 
-function obstacle(): string | undefined {
-  if (!hasWebRtc()) return 'This browser has no WebRTC, so the video comes over HTTP alone.';
-  if (!crypto.subtle) return 'Sharing needs a page served over HTTPS or from localhost.';
-  return undefined;
-}
-
 /** The engine on the browser's own ports. */
 export function createEngine({ signaling, media, stalls, ...options }: BrowserEngineOptions): Engine {
   let linksDue: Promise<void> | undefined;
@@ -38,7 +34,7 @@ export function createEngine({ signaling, media, stalls, ...options }: BrowserEn
   const ports: Ports = {
     clock: browserClock,
     random: () => (crypto.getRandomValues(new Uint32Array(1))[0] ?? 0) / 2 ** 32,
-    checker: createWebCryptoChecker(),
+    checker: crypto.subtle ? createWebCryptoChecker() : fallbackChecker,
     payloads: { ...realPayloads, loadKernel: async () => (await import('./load-simd-kernel.ts')).loadSimdKernel() },
     origin: fetchOrigin,
     relayedBytes: () => relayedBytes,
@@ -55,10 +51,25 @@ export function createEngine({ signaling, media, stalls, ...options }: BrowserEn
         (bytes) => (relayedBytes += bytes),
       ),
   };
-  const message = signaling ? obstacle() : undefined;
-  if (message) queueMicrotask(() => options.onNotice({ code: 'no-webrtc', message }));
+  /** Asked before each connection, so no neighbour is met before its bytes can be checked. */
+  async function tokenOnceChecking(): Promise<string | undefined> {
+    await loadFallbackChecker().catch(() => {
+      engine.setSharing(false);
+      const message = 'This page has no WebCrypto, and the script that stands in for it did not load. Use HTTPS.';
+      options.onNotice({ code: 'no-crypto', message });
+    });
+    return options.token?.();
+  }
+  if (signaling && !hasWebRtc()) {
+    const message = 'This browser has no WebRTC, so the video comes over HTTP alone.';
+    queueMicrotask(() => options.onNotice({ code: 'no-webrtc', message }));
+  }
   const element = media?.();
   const wrap = element && portWrappers.get(element);
-  const engine: Engine = new SwarmEngine(wrap?.(ports) ?? ports, options, Boolean(signaling) && !message);
+  const engine: Engine = new SwarmEngine(
+    wrap?.(ports) ?? ports,
+    { ...options, storeBytes: storeBytes(), token: crypto.subtle ? options.token : tokenOnceChecking },
+    Boolean(signaling) && hasWebRtc(),
+  );
   return engine;
 }

@@ -4,6 +4,7 @@ import type { Bytes } from '../protocol/bytes.ts';
 import { decodePeerMessage, encodePeerMessage } from '../protocol/peer-codec.ts';
 import type { PeerMessage } from '../protocol/peer-messages.ts';
 import type { IceServer } from '../protocol/signaling-messages.ts';
+import { keepUnderConnectionCap } from './connection-cap.ts';
 
 const MAX_EARLY_SIGNALS = 64;
 /** A link may start through a relay and then find a direct route, so it is looked at again after this many bytes. */
@@ -16,9 +17,13 @@ function channelOf(peer: SimplePeer.Instance): RTCDataChannel {
   return Reflect.get(peer, '_channel') as RTCDataChannel;
 }
 
+function connectionOf(peer: SimplePeer.Instance): RTCPeerConnection {
+  return Reflect.get(peer, '_pc') as RTCPeerConnection;
+}
+
 /** Whether the route in use has a TURN server at either end. */
 async function isRelayed(peer: SimplePeer.Instance): Promise<boolean> {
-  const stats = await (Reflect.get(peer, '_pc') as RTCPeerConnection).getStats();
+  const stats = await connectionOf(peer).getStats();
   let relayed = false;
   stats.forEach((report) => {
     // Firefox marks the pair itself.
@@ -84,6 +89,7 @@ export class PeerLink implements Link {
     peer.on('data', (data: unknown) => this.receive(peer, data));
     peer.on('error', () => this.fail());
     peer.on('close', () => this.fail());
+    keepUnderConnectionCap(connectionOf(peer));
     for (const data of this.earlySignals.splice(0)) this.signal(data);
   }
 

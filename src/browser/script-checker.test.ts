@@ -1,0 +1,26 @@
+import { expect, test } from 'vitest';
+import { generateSealingKey, hashBlocks, Sealer } from '../../signaling/sealer.ts';
+import { packagedPieceId } from '../protocol/piece-id.ts';
+import { decodeSeal, signatureOf } from '../protocol/seal.ts';
+import { fallbackChecker } from './fallback-checker.ts';
+import { createWebCryptoChecker } from './web-crypto-checker.ts';
+
+test.each([
+  ['the fallback', fallbackChecker],
+  ['WebCrypto', createWebCryptoChecker()],
+])('%s takes real seals and blocks, and nothing else', async (_, { sha256, verify }) => {
+  const [sealer, other] = [0, 1].map(() => new Sealer(generateSealingKey()));
+  for (let position = 0; position < 4; position++) {
+    const block = new Uint8Array(1000).fill(position);
+    const content = { piece: packagedPieceId('v', position), sourceDigest: new Uint8Array(), sealedAtMs: 0 };
+    const seal = decodeSeal(sealer.seal('stream', { ...content, ...hashBlocks(block) }));
+    const { data, signature } = signatureOf('stream', seal);
+    expect([...(await sha256(block))]).toEqual([...seal.hashes[0]]);
+    expect(await verify(sealer.publicKey, data, signature)).toBe(true);
+    if (position) continue;
+    expect(await verify(other.publicKey, data, signature)).toBe(false);
+    expect(await verify(sealer.publicKey, signatureOf('another', seal).data, signature)).toBe(false);
+    expect(await verify(sealer.publicKey, data, new Uint8Array(64))).toBe(false);
+    expect(await verify('not a key', data, signature)).toBe(false);
+  }
+});
