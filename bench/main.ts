@@ -3,15 +3,19 @@ import { addAdaptationBenchmark } from './adaptation/command.ts';
 import { addCodingBenchmarks } from './coding/command.ts';
 import { addEncodeBenchmark } from './encode/command.ts';
 import { addLiveBenchmark } from './live/command.ts';
+import { addSoakBenchmark } from './soak/command.ts';
 import { addStartupBenchmark } from './startup.ts';
 import { addStreamsBenchmark } from './streams.ts';
+import { addUplinkBenchmark } from './uplink/command.ts';
 
 const program = new Command('npm run bench --').description('Measures Layercast beside other players.');
 addAdaptationBenchmark(program);
 addCodingBenchmarks(program);
 addLiveBenchmark(program);
+addSoakBenchmark(program);
 addStartupBenchmark(program);
 addStreamsBenchmark(program);
+addUplinkBenchmark(program);
 addEncodeBenchmark(program);
 
 // Ending by `exit` lets the handlers run that stop browsers and encoders.

@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Browser, chromium } from '@playwright/test';
@@ -7,6 +7,13 @@ import { chromiumOptions } from '../e2e/support/chromium.ts';
 
 /** Runs a command in a network namespace of its own, which goes when the command does. */
 export const ISOLATE = ['unshare', '--net', ...(process.getuid?.() === 0 ? [] : ['--map-root-user'])];
+
+/** Throws unless `bridgedNamespaces` can work here. */
+export function requireNamespaces(): void {
+  if (spawnSync(ISOLATE[0]!, [...ISOLATE.slice(1), 'sh', '-c', 'PATH=$PATH:/usr/sbin:/sbin tc -V']).status === 0)
+    return;
+  throw new Error('This needs Linux, iproute2, and the right to make network namespaces. Run it there, as root.');
+}
 
 const SUBNET = '10.77.0.';
 
@@ -17,7 +24,8 @@ export interface Network {
   readonly prefix: string;
   /** One for each of `viewers`, not always a different one. */
   launchBrowsers(viewers: number, siteUrl: string): Promise<Browser[]>;
-  limitUplinks?(bitsPerSecond: number): void;
+  /** Of all viewers, or of the one in `seat`. */
+  limitUplinks?(bitsPerSecond: number, only?: { readonly seat: number; readonly queueMs: number }): void;
 }
 
 export const loopback: Network = {
@@ -29,6 +37,10 @@ export const loopback: Network = {
 /** The bridge's end of a viewer's link. */
 export function seatDevice(seat: number): string {
   return `port${seat}`;
+}
+
+export function seatAddress(seat: number): string {
+  return `${SUBNET}${seat + 2}`;
 }
 
 /** A bridge, and on it a namespace and a browser for each viewer. The caller must be running under `ISOLATE`. */
@@ -48,7 +60,7 @@ export function bridgedNamespaces(scratch: string): Network {
     const holder = startChild('unshare', ['--net', 'sh', '-c', 'echo ready; exec cat'], { stdio: 'pipe' });
     await holder.printed(/ready/);
     const pid = holder.process.pid!;
-    namespaces.push(pid);
+    namespaces[index] = pid;
     runIn(
       process.pid,
       `ip link add ${seatDevice(index)} type veth peer name uplink netns ${pid}`,
@@ -57,7 +69,7 @@ export function bridgedNamespaces(scratch: string): Network {
     runIn(
       pid,
       'ip link set lo up',
-      `ip addr add ${SUBNET}${index + 2}/24 dev uplink`,
+      `ip addr add ${seatAddress(index)}/24 dev uplink`,
       'ip link set uplink up',
       `ip route add default via ${host}`,
     );
@@ -81,9 +93,9 @@ export function bridgedNamespaces(scratch: string): Network {
     prefix: SUBNET,
     launchBrowsers: (viewers, siteUrl) =>
       Promise.all(Array.from({ length: viewers }, (_, index) => launch(index, siteUrl))),
-    limitUplinks(bitsPerSecond) {
-      const limit = `tc qdisc add dev uplink root tbf rate ${Math.round(bitsPerSecond)}bit burst 8kb latency 200ms`;
-      for (const pid of namespaces) runIn(pid, limit);
+    limitUplinks(bitsPerSecond, only) {
+      const limit = `tc qdisc add dev uplink root tbf rate ${Math.round(bitsPerSecond)}bit burst 8kb latency ${only?.queueMs ?? 200}ms`;
+      for (const pid of only ? [namespaces[only.seat]!] : namespaces) runIn(pid, limit);
     },
   };
 }

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { type Command, Option } from 'commander';
 import { ADAPTATION_CHOICES } from '../../src/playback/adaptation-options.ts';
-import { ISOLATE } from '../network.ts';
+import { ISOLATE, requireNamespaces } from '../network.ts';
 import { prepareFilm } from './film.ts';
 
 const PARTS = ['links', 'audience'];
@@ -31,11 +31,7 @@ async function runAdaptationBenchmark({
 }): Promise<void> {
   const isolated = (...command: string[]): number | null =>
     spawnSync(ISOLATE[0]!, [...ISOLATE.slice(1), ...command], { stdio: 'inherit' }).status;
-  if (isolated('sh', '-c', 'PATH=$PATH:/usr/sbin:/sbin tc -V >/dev/null') !== 0) {
-    throw new Error(
-      'This benchmark needs Linux, iproute2, and the right to make network namespaces. Run it there, as root.',
-    );
-  }
+  requireNamespaces();
   const film = await prepareFilm();
   const script = fileURLToPath(new URL('part-process.ts', import.meta.url));
   for (const part of only ? [only] : PARTS) {

@@ -1,10 +1,11 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { type Command, InvalidArgumentError } from 'commander';
 import { prepareFootage } from '../footage.ts';
-import { ISOLATE } from '../network.ts';
+import { ISOLATE, requireNamespaces } from '../network.ts';
+import { numberIn } from '../number-flag.ts';
 import type { Figures } from './figures.ts';
 import { missedTargets, type Result, TABLE_HEAD, tableLine } from './report.ts';
 import { conditionsFor, type PlayerName, PLAYERS, ROWS, TARGET_VIEWERS } from './rows.ts';
@@ -40,14 +41,6 @@ function someOf(names: readonly string[]): (text: string) => string[] {
     const chosen = text.split(',').map((name) => name.trim());
     if (chosen.every((name) => names.includes(name))) return chosen;
     throw new InvalidArgumentError(`Choose from ${names.join(', ')}.`);
-  };
-}
-
-function numberIn(step: 1 | 2, least: number, most: number): (text: string) => number {
-  return (text) => {
-    const value = Number(text);
-    if (value % step === 0 && value >= least && value <= most) return value;
-    throw new InvalidArgumentError(`Give ${step === 1 ? 'a whole' : 'an even'} number from ${least} to ${most}.`);
   };
 }
 
@@ -92,12 +85,7 @@ async function runLiveBenchmark({ rows, players, viewers, seconds, height, json 
 
 async function runInOwnProcess(trial: Trial): Promise<Figures> {
   const isolation = trial.uplinkFactor ? ISOLATE : [];
-  if (
-    trial.uplinkFactor &&
-    spawnSync(ISOLATE[0]!, [...ISOLATE.slice(1), 'sh', '-c', 'PATH=$PATH:/usr/sbin:/sbin tc -V']).status !== 0
-  ) {
-    throw new Error('This row needs Linux, iproute2, and the right to make network namespaces. Run it there, as root.');
-  }
+  if (trial.uplinkFactor) requireNamespaces();
   const script = fileURLToPath(new URL('trial-process.ts', import.meta.url));
   const [command, ...args] = [...isolation, process.execPath, '--import', 'tsx', script, JSON.stringify(trial)];
   const child = spawn(command, args, { stdio: ['ignore', 2, 2, 'ipc'] });
