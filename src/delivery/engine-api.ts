@@ -1,7 +1,7 @@
 import type { SenderRule } from '../adaptation/sender-selection.ts';
 import type { CodingMode } from '../mesh/coder.ts';
 import type { Room, SignalingState } from '../mesh/signaling-client.ts';
-import type { UploadAllowance, UploadLimitCause } from '../mesh/upload-limit.ts';
+import type { UploadRules, UploadLimitCause } from '../mesh/upload-limit.ts';
 import type { Sealing } from '../protocol/sealed-file.ts';
 import type { OverlayFigures } from '../protocol/signaling-messages.ts';
 import type { Delivered, PieceRequest, TrackPlace } from './piece-request.ts';
@@ -124,6 +124,6 @@ export interface Engine {
   setSenderRule(rule: SenderRule): void;
   stats(): SharingStats;
   setSharing(on: boolean): void;
-  limitUploads(allowance: UploadAllowance): void;
+  limitUploads(rules: UploadRules): void;
   destroy(): void;
 }

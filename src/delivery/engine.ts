@@ -2,7 +2,7 @@ import type { SenderRule } from '../adaptation/sender-selection.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import { Piece } from '../mesh/piece.ts';
 import type { MeshPorts } from '../mesh/ports.ts';
-import type { UploadAllowance } from '../mesh/upload-limit.ts';
+import type { UploadRules } from '../mesh/upload-limit.ts';
 import { packagedPieceId, shortHash } from '../protocol/piece-id.ts';
 import type { OverlayFigures } from '../protocol/signaling-messages.ts';
 import { CrowdedOrigin } from './crowded-origin.ts';
@@ -147,8 +147,8 @@ export class SwarmEngine implements Engine {
     else this.context.swarm.stop();
   }
 
-  limitUploads(allowance: UploadAllowance): void {
-    this.mesh.limitUploads(allowance);
+  limitUploads(rules: UploadRules): void {
+    this.mesh.limitUploads(rules);
   }
 
   destroy(): void {

@@ -21,7 +21,7 @@ import { RequestPlanner } from './request-planner.ts';
 import { Standing } from './standing.ts';
 import { Store } from './store.ts';
 import { UploadCapacity } from './upload-capacity.ts';
-import { type UploadAllowance, UploadLimit } from './upload-limit.ts';
+import { type UploadRules, UploadLimit } from './upload-limit.ts';
 import { Uploads } from './uploads.ts';
 
 /** This viewer's dealings with its neighbours: routes their messages to the parts that act on them. */
@@ -123,8 +123,8 @@ export class Mesh {
     this.keepToLimit();
   }
 
-  limitUploads(allowance: UploadAllowance): void {
-    this.limit.allowance = allowance;
+  limitUploads(rules: UploadRules): void {
+    this.limit.rules = rules;
     const uploads = this.limit.bitsPerSecond > 0;
     this.announcer.setOffering(uploads);
     this.keepToLimit();

@@ -5,7 +5,7 @@ import type { Clock } from './ports.ts';
 const BURST_MS = 50;
 
 /** What the site and the viewer's connection allow. */
-export interface UploadAllowance {
+export interface UploadRules {
   readonly capBitsPerSecond: number;
   readonly metered: boolean;
 }
@@ -15,7 +15,7 @@ export type UploadLimitCause = 'none' | 'cap' | 'metered' | 'delay';
 
 /** The rate that uploads must keep to, and the token bucket that holds them to it. */
 export class UploadLimit {
-  allowance: UploadAllowance = { capBitsPerSecond: Infinity, metered: false };
+  rules: UploadRules = { capBitsPerSecond: Infinity, metered: false };
   /** Below 0 until the last block is paid for. */
   private creditBytes = 0;
   private creditedAtMs = 0;
@@ -26,11 +26,11 @@ export class UploadLimit {
   ) {}
 
   get bitsPerSecond(): number {
-    return this.allowance.metered ? 0 : Math.min(this.allowance.capBitsPerSecond, this.backOff.bitsPerSecond);
+    return this.rules.metered ? 0 : Math.min(this.rules.capBitsPerSecond, this.backOff.bitsPerSecond);
   }
 
   get cause(): UploadLimitCause {
-    const { capBitsPerSecond, metered } = this.allowance;
+    const { capBitsPerSecond, metered } = this.rules;
     if (metered) return 'metered';
     if (this.backOff.bitsPerSecond < capBitsPerSecond) return 'delay';
     return capBitsPerSecond < Infinity ? 'cap' : 'none';
