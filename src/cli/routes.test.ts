@@ -127,3 +127,43 @@ test('compresses manifests and scripts, but neither media nor a range', async ()
   expect(await encoding('/media/1.m4s')).toBeUndefined();
   expect(await encoding('/embed.js', { range: 'bytes=0-3000' })).toBeUndefined();
 });
+
+const MASTER = '#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=1\nlow.m3u8';
+const RENDITION = '#EXTM3U\n#EXTINF:2,\n1.ts';
+
+test('lists the streams in the media folder, but not their renditions, and only to its own page', async () => {
+  const { get } = await serve({
+    'media/film 10 #1/manifest.mpd': '<MPD><EssentialProperty schemeIdUri="urn:layercast:layers:1"/></MPD>',
+    'media/film 10 #1/master.m3u8': MASTER,
+    'media/film 10 #1/low.m3u8': RENDITION,
+    'media/film 10 #1/high/index.m3u8': RENDITION,
+    'media/film 9/index.m3u8': RENDITION,
+    'media/shows/one/TALK.MPD': '\ufeff<MPD/>',
+    'media/empty.mpd': '',
+  });
+  const { body, headers } = await get('/streams.json');
+  const { streams } = JSON.parse(body);
+  expect(streams).toEqual([
+    { name: 'film 9', format: 'hls', src: '/media/film%209/index.m3u8' },
+    { name: 'film 10 #1', format: 'layered', src: '/media/film%2010%20%231/manifest.mpd' },
+    { name: 'film 10 #1', format: 'hls', src: '/media/film%2010%20%231/master.m3u8' },
+    { name: 'shows/one/TALK.MPD', format: 'dash', src: '/media/shows/one/TALK.MPD' },
+  ]);
+  for (const { src } of streams) expect((await get(src)).status).toBe(200);
+  expect(headers['access-control-allow-origin']).toBeUndefined();
+});
+
+test('lists nothing that it would not serve, and a new stream soon after it appears', async () => {
+  const { get, at } = await serve({ 'media/.draft/master.m3u8': MASTER, 'outside/master.m3u8': MASTER });
+  const links = { 'media/out': 'outside', 'media/out.m3u8': 'outside/master.m3u8', 'media/loop': 'media' };
+  for (const [link, target] of Object.entries(links)) symlinkSync(at(target), at(link));
+  const listed = async () => JSON.parse((await get('/streams.json')).body).streams;
+  expect(await listed()).toEqual([]);
+  writeFileSync(at('media/master.m3u8'), MASTER);
+  await expect.poll(listed, { timeout: 4000 }).toEqual([{ name: 'media', format: 'hls', src: '/media/master.m3u8' }]);
+});
+
+test('lists no more than 200 streams', async () => {
+  const { get } = await serve(Object.fromEntries(Array.from({ length: 230 }, (_, n) => [`media/${n}.m3u8`, MASTER])));
+  expect(JSON.parse((await get('/streams.json')).body).streams).toHaveLength(200);
+});

@@ -1,9 +1,11 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import type { Signaling } from '../../signaling/index.ts';
+import { STREAM_LIST_FILE, STREAM_LIST_VERSION, type StreamList } from '../protocol/stream-list.ts';
 import { compressText } from './compress-text.ts';
 import { type ChannelHandler, createSampleChannel } from './sample-channel.ts';
 import { findFile, sendError, sendFile } from './static-files.ts';
+import { createStreamListing } from './stream-listing.ts';
 
 const MEDIA_PREFIX = '/media/';
 const LIVE_PREFIX = '/live/';
@@ -24,16 +26,21 @@ const COMMON_HEADERS = new Map([
 export interface Folders {
   readonly page: string;
   readonly media?: string;
+  /** Keeps the names of the streams in `media` from the page. */
+  readonly isMediaUnlisted?: boolean;
 }
 
 /** Answers plain HTTP: the page at /, the media folder at /media/, the looped sample at /live/, and the node's state. */
 export function createRoutes(folders: Folders, signaling?: Signaling): RequestListener {
   const live = createSampleChannel(join(folders.page, 'sample'));
+  const listing =
+    folders.media && !folders.isMediaUnlisted ? createStreamListing(folders.media, MEDIA_PREFIX) : undefined;
   return (request, response) => {
     const path = request.url?.split('?', 1)[0];
     // Without the common headers, since other sites' pages have no business reading these.
     if (signaling && path === '/healthz') return sendHealth(response, signaling);
     if (signaling && path === '/metrics') return void sendMetrics(response, signaling);
+    if (path === `/${STREAM_LIST_FILE}`) return void sendStreams(response, listing?.());
     for (const [name, value] of COMMON_HEADERS) response.setHeader(name, value);
     compressText(request, response, () => {
       route(request, response, folders, live).catch(() => sendError(response, 500, 'The file could not be read.'));
@@ -85,6 +92,12 @@ async function sendMetrics(response: ServerResponse, signaling: Signaling): Prom
   const text = await signaling.metrics();
   response.writeHead(200, { 'Content-Type': 'text/plain; version=0.0.4; charset=utf-8', 'Cache-Control': 'no-store' });
   response.end(text);
+}
+
+async function sendStreams(response: ServerResponse, streams?: Promise<StreamList['streams']>): Promise<void> {
+  const list: StreamList = { version: STREAM_LIST_VERSION, streams: (await streams) ?? [] };
+  response.writeHead(200, { 'Content-Type': 'application/json', 'Cache-Control': 'no-store' });
+  response.end(`${JSON.stringify(list)}\n`);
 }
 
 function answerPreflight(response: ServerResponse): void {

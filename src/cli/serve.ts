@@ -34,7 +34,9 @@ async function serve(folder: string | undefined, flags: ServeFlags): Promise<voi
   // Loaded here, so that the other commands start without it.
   const { createSignaling } = await import('../../signaling/index.ts');
   const signaling = createSignaling(server, { ...signalingOptions(flags), log: logToStderr });
-  server.on('request', createRoutes({ page: PAGE_FOLDER, media }, signaling));
+  // A server that asks for join tokens has streams that are not for everyone.
+  const isMediaUnlisted = Boolean(flags.tokenSecret?.length);
+  server.on('request', createRoutes({ page: PAGE_FOLDER, media, isMediaUnlisted }, signaling));
   await listen(server, port, flags.host).catch(async (error: unknown) => {
     await signaling.close();
     throw error;
