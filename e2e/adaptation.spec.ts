@@ -38,7 +38,7 @@ test("the page's settings apply while playing, and are kept in its URL", async (
 }, testInfo) => {
   const server = await startServe();
   const { page, errors, measure } = await openViewer(
-    server.pageFor('/sample/manifest.mpd', { quality: 's9', goal: 'savings' }),
+    server.pageFor('/sample/manifest.mpd', { quality: 's9', goal: 'savings', panels: 'settings' }),
   );
   await expect(page.getByRole('status')).toContainText('no quality "s9"');
   await page.evaluate('void (window.first = layercast)');

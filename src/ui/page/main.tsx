@@ -1,11 +1,10 @@
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
-import { readAddress } from './address.ts';
-import { WatchPage } from './watch-page.tsx';
 import './theme.css';
+import { WatchPage } from './watch-page.tsx';
 
 createRoot(document.getElementById('root')!).render(
   <StrictMode>
-    <WatchPage address={readAddress(location.search)} />
+    <WatchPage />
   </StrictMode>,
 );

@@ -12,3 +12,11 @@ export function formatBitRate(bitsPerSecond: number): string {
 export function formatSeconds(seconds: number): string {
   return `${seconds.toFixed(1)} s`;
 }
+
+/** Such as 1:05. Days are left out, as some live streams count from 1970. */
+export function formatClock(seconds: number): string {
+  return new Date(Math.max(0, seconds) * 1000)
+    .toISOString()
+    .slice(11, 19)
+    .replace(/^0(0:0?)?/, '');
+}
