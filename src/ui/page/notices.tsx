@@ -14,6 +14,7 @@ const TITLES: Record<Notice['code'], string> = {
   'signaling-down': 'No new neighbours for now',
   'not-sealed': 'Some pieces are not shared',
   'no-webrtc': 'Playing without sharing',
+  'no-crypto': 'Playing without sharing',
   'no-such-quality': 'Quality is automatic',
 };
 
