@@ -8,9 +8,17 @@ export type Lineage = readonly [XmlElement, ...XmlElement[]];
 type Reader = (text: string) => number;
 
 const MAX_QUOTED_CHARACTERS = 40;
+/** An inherited value is read again for each layer, and an address is kept for each. */
+const MAX_VALUE_CHARACTERS = 16_384;
+
+export function bounded(value: string, name: string): string {
+  if (value.length <= MAX_VALUE_CHARACTERS) return value;
+  throw new ManifestError(`its ${name} is over ${MAX_VALUE_CHARACTERS} characters long`);
+}
 
 export function optionalText(lineage: Lineage, name: string): string | undefined {
-  return lineage.find(({ attributes }) => attributes.has(name))?.attributes.get(name);
+  const value = lineage.find(({ attributes }) => attributes.has(name))?.attributes.get(name);
+  return value && bounded(value, name);
 }
 
 export function text(lineage: Lineage, name: string): string {

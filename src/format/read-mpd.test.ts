@@ -88,11 +88,21 @@ test.each([
   ['its MPD element has no mediaPresentationDuration', layeredMpd('type="static"')],
   ['its MPD element has no availabilityStartTime', layeredMpd('type="dynamic"')],
   ['it lists over 200000 segments', MPD.replace('"180000"', '"1"')],
+  ['its elements are nested over 32 deep', `<MPD>${'<a>'.repeat(2_000_000)}`],
+  ['it has over 250000 elements', `<MPD>${'<a/>'.repeat(1_000_000)}</MPD>`],
+  ['its media is over 16384 characters long', MPD.replace('media="', `media="${'x'.repeat(16_384)}`)],
+  ['its BaseURL is over 16384', MPD.replace('</Period>', `<BaseURL>${'x'.repeat(16_385)}</BaseURL></Period>`)],
   ['it lists no segments', LIVE.replace(/<S .*?>/, '')],
   ['its timeline has a gap', LIVE.replace('r="29"/>', '/><S t="150" d="2"/>')],
   ['not an HTTP URL', MPD.replace('media="', 'media="file:///')],
 ])('says of a broken manifest that %s', (message, text) => {
   expect(() => read(text)).toThrow(message);
+});
+
+test('reads a manifest that is nested as deeply as allowed', () => {
+  const nested = (depth) => MPD.replace('</MPD>', `${'<a>'.repeat(depth - 1)}${'</a>'.repeat(depth - 1)}</MPD>`);
+  expect(read(nested(32)).layers).toHaveLength(9);
+  expect(() => read(nested(33))).toThrow('nested');
 });
 
 test('fails only with its own error, whatever is cut out or put in', () => {

@@ -3,7 +3,16 @@ import { parseProfiles, parseRatings, RATINGS_SCHEME, WEIGHTS_SCHEME } from './l
 import type { Layer, LayeredManifest, LiveWindow, Track } from './layered-manifest.ts';
 import { AUDIO_TRACK, LAYERS_SCHEME, layerTrackName } from './layers.ts';
 import { ManifestError } from './manifest-error.ts';
-import { fraction, isoSeconds, isoTimeMs, type Lineage, optionalText, positive, text } from './mpd-attributes.ts';
+import {
+  bounded,
+  fraction,
+  isoSeconds,
+  isoTimeMs,
+  type Lineage,
+  optionalText,
+  positive,
+  text,
+} from './mpd-attributes.ts';
 import { readSegments } from './read-segments.ts';
 import { durationOf } from './segments.ts';
 import { usualProfiles } from './weight-profiles.ts';
@@ -83,7 +92,7 @@ function readTrack(representations: Representations, needs: readonly string[], m
   const lineage = representations.get(name);
   if (!lineage) throw new ManifestError(`it lacks the layer ${name}`);
   const baseUrl = lineage.reduceRight(
-    (base, element) => resolve(childrenNamed(element, 'BaseURL')[0]?.text.trim() ?? '', base),
+    (base, element) => resolve(bounded(childrenNamed(element, 'BaseURL')[0]?.text ?? '', 'BaseURL').trim(), base),
     manifestUrl,
   );
   const template = (attribute: string): string =>

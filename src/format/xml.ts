@@ -8,6 +8,11 @@ export interface XmlElement {
   text: string;
 }
 
+/** An MPD needs about eight. */
+const MAX_DEPTH = 32;
+/** Each takes some 300 bytes of memory, however few it is written in. */
+const MAX_ELEMENTS = 250_000;
+
 const SKIPPED = /<!--[^]*?-->|<\?[^]*?\?>|<!DOCTYPE[^>]*>/y;
 const TEXT = /<!\[CDATA\[([^]*?)\]\]>|([^<]+)/y;
 const OPEN_TAG = /<(?:[\w.-]+:)?([\w.-]+)/y;
@@ -27,6 +32,7 @@ export function parseXml(source: string): XmlElement {
   const document: XmlElement = { name: '', attributes: new Map(), children: [], text: '' };
   const open = [document];
   let offset = 0;
+  let elements = 0;
 
   function take(pattern: RegExp): RegExpExecArray | null {
     pattern.lastIndex = offset;
@@ -41,6 +47,8 @@ export function parseXml(source: string): XmlElement {
   }
 
   function openElement(name: string, parent: XmlElement): void {
+    if (open.length > MAX_DEPTH) throw new ManifestError(`its elements are nested over ${MAX_DEPTH} deep`);
+    if (++elements > MAX_ELEMENTS) throw new ManifestError(`it has over ${MAX_ELEMENTS} elements`);
     const attributes = new Map<string, string>();
     for (let match = take(ATTRIBUTE); match; match = take(ATTRIBUTE)) {
       attributes.set(match[1]!, unescape(match[2] ?? match[3]!));
