@@ -29,8 +29,10 @@ export function isLoopback(address: string): boolean {
 export function identifyCaller(request: IncomingMessage, { isTrustedProxy, pageOrigins }: Settings): Caller {
   const { host = '', origin = '' } = request.headers;
   const ip = parseAddress(proxyAddress(request, isTrustedProxy)) ?? parseAddress(request.socket.remoteAddress);
+  const { address, network } = ip ? locate(ip) : {};
   return {
-    ...(ip && ip.range() !== 'loopback' && locate(ip)),
+    address,
+    network,
     host,
     isProxied: isProxied(request),
     isPageAllowed: pageOrigins.size === 0 || pageOrigins.has(origin) || parseHttpUrl(origin)?.host === host,
@@ -44,8 +46,10 @@ function parseAddress(text: string = ''): ipaddr.IPv4 | ipaddr.IPv6 | undefined 
 }
 
 function locate(ip: ipaddr.IPv4 | ipaddr.IPv6): Pick<Caller, 'address' | 'network'> {
+  const range = ip.range();
+  if (range === 'loopback') return {};
   const bytes = Buffer.from(ip.toByteArray());
   const address = bytes.toString('hex', 0, 8);
   // A public IPv4 address is a whole home or office. Where the server sees private ones, each is one machine.
-  return { address, network: ip.range() === 'private' ? bytes.toString('hex', 0, 3) : address };
+  return { address, network: range === 'private' ? bytes.toString('hex', 0, 3) : address };
 }

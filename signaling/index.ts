@@ -15,7 +15,6 @@ import { MAX_MESSAGE_BYTES } from './viewer-messages.ts';
 
 export type { SignalingOptions };
 
-const HEARTBEAT_MS = 15_000;
 const CLOSE_GRACE_MS = 500;
 const GOING_AWAY = 1001;
 /** Viewers are sent away in batches, so that they do not all reach the other nodes at once. */
@@ -48,7 +47,6 @@ export function createSignaling(server: Server, options: SignalingOptions = {}):
     autoPong: false,
     maxPayload: MAX_MESSAGE_BYTES,
   });
-  const heartbeats = setInterval(() => sessions.forEach((session) => session.heartbeat()), HEARTBEAT_MS).unref();
   let closing: Promise<void> | undefined;
 
   function onUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
@@ -66,13 +64,13 @@ export function createSignaling(server: Server, options: SignalingOptions = {}):
       return reject(socket, rejection);
     }
     const access = new OriginAccess(settings, request);
-    upgrader.handleUpgrade(request, socket, head, (webSocket) => accept(webSocket, caller, access));
+    upgrader.handleUpgrade(request, socket, head, (webSocket) => accept(webSocket, socket, caller, access));
   }
 
   // Apart from `upgrade`, so that its listener does not keep the request alive.
-  function accept(webSocket: WebSocket, caller: Caller, access: OriginAccess): void {
+  function accept(webSocket: WebSocket, socket: Duplex, caller: Caller, access: OriginAccess): void {
     headcount.count(caller, 1);
-    sessions.set(webSocket, new Session(webSocket, caller, access, services));
+    sessions.set(webSocket, new Session(webSocket, socket, caller, access, services));
     webSocket.on('close', () => {
       headcount.count(caller, -1);
       sessions.delete(webSocket);
@@ -85,7 +83,6 @@ export function createSignaling(server: Server, options: SignalingOptions = {}):
   }
 
   async function drain(): Promise<void> {
-    clearInterval(heartbeats);
     const departures: Promise<void>[] = [];
     for (const webSocket of sessions.keys()) {
       if (departures.push(disconnect(webSocket)) % DRAIN_BATCH === 0) await sleep(DRAIN_GAP_MS);

@@ -1,6 +1,7 @@
+import type { Writable } from 'node:stream';
 import type { WebSocket } from 'ws';
 import type { JoinMessage, NotarizeMessage, ViewerMessage } from '../src/protocol/signaling-messages.ts';
-import { type Admission, admit, digest } from './admission.ts';
+import { type Admission, admit } from './admission.ts';
 import type { Caller } from './caller.ts';
 import { TURN_CREDENTIAL_MS } from './ice-servers.ts';
 import { streamOfToken } from './join-token.ts';
@@ -13,6 +14,7 @@ import { type Rate, TokenBucket } from './token-bucket.ts';
 import { parseViewerMessage, Refusal } from './viewer-messages.ts';
 import { ViewerSocket } from './viewer-socket.ts';
 
+const HEARTBEAT_MS = 15_000;
 /** Further tallies are ignored. */
 const TALLY_RATE: Rate = { burst: 3, perSecond: 0.1 };
 
@@ -27,30 +29,38 @@ export class Session {
   /** Keeps a viewer's messages in order while the rooms answer. */
   private turn: Promise<void> = Promise.resolve();
 
+  /** `stream` is what the WebSocket runs on. */
   constructor(
     webSocket: WebSocket,
+    stream: Writable,
     private readonly caller: Caller,
     private readonly access: OriginAccess,
     private readonly services: Services,
   ) {
     this.socket = new ViewerSocket(
       webSocket,
+      stream,
       (text) => this.inTurn(() => this.handle(parseViewerMessage(text))),
       ({ code, message }) => services.monitor.refused(code, message),
     );
-    webSocket.on('close', () => this.inTurn(() => this.leave()));
-  }
-
-  heartbeat(): void {
-    if (this.isJoinDue && !this.member) return this.socket.terminate();
-    this.isJoinDue = true;
-    this.socket.heartbeat();
-    if (Date.now() - this.welcomedAtMs > TURN_CREDENTIAL_MS / 2) this.welcomeAgain();
+    // A timer each, since pinging a full node at once would hold up relays for most of a second.
+    const heartbeats = setInterval(() => this.heartbeat(), HEARTBEAT_MS).unref();
+    webSocket.on('close', () => {
+      clearInterval(heartbeats);
+      void this.inTurn(() => this.leave());
+    });
   }
 
   /** Gives the viewer the notary's present keys, and fresh TURN credentials. */
   welcomeAgain(): void {
     if (this.welcomedAtMs < Infinity) void this.inTurn(() => this.welcome());
+  }
+
+  private heartbeat(): void {
+    if (this.isJoinDue && !this.member) return this.socket.terminate();
+    this.isJoinDue = true;
+    this.socket.heartbeat();
+    if (Date.now() - this.welcomedAtMs > TURN_CREDENTIAL_MS / 2) this.welcomeAgain();
   }
 
   private inTurn(step: () => Promise<void>): Promise<void> {
@@ -135,10 +145,17 @@ export class Session {
   }
 }
 
-function memberOn(admission: Admission, { network }: Caller, socket: ViewerSocket): Member & Admission {
+function memberOn(
+  { id, room, stream, rules }: Admission,
+  { network }: Caller,
+  socket: ViewerSocket,
+): Member & Admission {
   return {
-    ...admission,
-    network: network && digest('network', network),
+    id,
+    room,
+    stream,
+    rules,
+    network,
     deliver(from: string, data: unknown): void {
       if (!socket.isCongested) socket.send({ type: 'relay', from, data });
     },

@@ -1,7 +1,9 @@
+import type { Writable } from 'node:stream';
 import type { WebSocket } from 'ws';
 import type { ServerMessage } from '../src/protocol/signaling-messages.ts';
 import { type Rate, TokenBucket } from './token-bucket.ts';
 import { Refusal } from './viewer-messages.ts';
+import { batchWrites } from './write-batch.ts';
 
 const MESSAGE_RATE: Rate = { burst: 1000, perSecond: 100 };
 /** Past this, relays are dropped, so that one viewer cannot flood another off the server. */
@@ -18,6 +20,7 @@ export class ViewerSocket {
 
   constructor(
     private readonly socket: WebSocket,
+    private readonly stream: Writable,
     onText: (text: string) => Promise<void>,
     private readonly onRefusal: (refusal: Refusal) => void,
   ) {
@@ -45,8 +48,10 @@ export class ViewerSocket {
   }
 
   send(message: ServerMessage): void {
-    if (this.socket.bufferedAmount > MAX_UNSENT_BYTES) this.socket.terminate();
-    else if (this.isOpen) this.socket.send(JSON.stringify(message));
+    if (this.socket.bufferedAmount > MAX_UNSENT_BYTES) return this.socket.terminate();
+    if (!this.isOpen) return;
+    batchWrites(this.stream);
+    this.socket.send(JSON.stringify(message));
   }
 
   refuse(refusal: Refusal): void {

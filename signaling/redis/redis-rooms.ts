@@ -1,5 +1,6 @@
 import { groupOf, overlayGroup, type Profile } from '../../src/protocol/profile.ts';
 import type { Candidate, OverlayFigures, ReportMessage, Suggestions } from '../../src/protocol/signaling-messages.ts';
+import { digest } from '../admission.ts';
 import { figuresOf, hundredths } from '../groups.ts';
 import { ADJACENT, KIN, type Member, MemoryRooms, NEARBY, type Rooms } from '../rooms.ts';
 import { alternate, CONTEMPORARIES, SUGGESTIONS } from '../roster.ts';
@@ -149,8 +150,9 @@ function placeOf({ room, id }: Pick<Member, 'room' | 'id'>): string {
   return `${room} ${id}`;
 }
 
+/** By a digest, so that Redis holds no address. */
 function networkPool({ network }: Member): string | undefined {
-  return network && `network ${network}`;
+  return network && `network ${digest('network', network)}`;
 }
 
 /** Redis draws at random, but gives a small set in its stored order. */
