@@ -55,7 +55,9 @@ async function runSignalingBenchmark({ sockets, json }: { sockets: number; json?
     }
     const [own, rival] = results.slice(-2) as [Figures, Figures];
     const [byClock, byCpu] = [own.joinsPerSecond / rival.joinsPerSecond, rival.joinCpuMs / own.joinCpuMs];
-    ratios.push(`With ${offers} offers: ${byClock.toFixed(2)} × its joins a second; ${byCpu.toFixed(2)} × by CPU time.`);
+    ratios.push(
+      `With ${offers} offers: ${byClock.toFixed(2)} × its joins a second; ${byCpu.toFixed(2)} × by CPU time.`,
+    );
   }
   print(`\n${ratios.join('\n')}`);
   if (json) console.log(JSON.stringify(results, undefined, 2));

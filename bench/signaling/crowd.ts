@@ -15,7 +15,7 @@ interface Guest extends Speaker {
 export class Crowd {
   /** Rejects when the server closes a socket, or says something unlooked for. */
   readonly failure = new Promise<never>((_, reject) => (this.fail = reject));
-  private declare fail: (error: unknown) => void;
+  declare private fail: (error: unknown) => void;
   private readonly sockets: BareSocket[] = [];
   private readonly guests: Guest[] = [];
   private onRelayed: (ref: number) => void = () => {};

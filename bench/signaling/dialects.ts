@@ -74,7 +74,9 @@ export const LAYERCAST: Dialect = {
       return { kind: 'welcome', id: between(text, '"id":"', '"'), offers, answersDue: offers.length };
     }
     const ref = Number(between(text, '"attempt":', ','));
-    return text.includes('"offer":') ? { kind: 'offer', from: between(text, '"from":"', '"'), ref } : { kind: 'answer', ref };
+    return text.includes('"offer":')
+      ? { kind: 'offer', from: between(text, '"from":"', '"'), ref }
+      : { kind: 'answer', ref };
   },
 };
 
@@ -89,13 +91,16 @@ export const TRACKER: Dialect = {
     const offers = Array(speaker.offers).fill(`{"offer":${OFFER},"offer_id":"${padded(0)}"}`);
     return announce(speaker, `"event":"started","uploaded":0,"downloaded":0,"left":1,"offers":[${offers}]`);
   },
-  answer: (speaker, to, ref) => announce(speaker, `"to_peer_id":"${to}","answer":${ANSWER},"offer_id":"${padded(ref)}"`),
+  answer: (speaker, to, ref) =>
+    announce(speaker, `"to_peer_id":"${to}","answer":${ANSWER},"offer_id":"${padded(ref)}"`),
   hear({ seat, offers }, text) {
     if (!text.startsWith('{"action":"announce"')) {
       const others = Number(between(text, '"incomplete":', ',')) - 1;
       return { kind: 'welcome', id: padded(seat), offers: [], answersDue: Math.min(offers, others) };
     }
     const ref = Number(between(text, '"offer_id":"', '"'));
-    return text.includes('"offer":') ? { kind: 'offer', from: between(text, '"peer_id":"', '"'), ref } : { kind: 'answer', ref };
+    return text.includes('"offer":')
+      ? { kind: 'offer', from: between(text, '"peer_id":"', '"'), ref }
+      : { kind: 'answer', ref };
   },
 };

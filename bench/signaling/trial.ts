@@ -39,7 +39,12 @@ export interface Figures extends Trial {
   readonly generatorBusy: number;
   readonly residentBytesEach: number;
   readonly heapBytesEach: number;
-  readonly relay?: { readonly medianMs: number; readonly p99Ms: number; readonly maxMs: number; readonly cpuMs: number };
+  readonly relay?: {
+    readonly medianMs: number;
+    readonly p99Ms: number;
+    readonly maxMs: number;
+    readonly cpuMs: number;
+  };
 }
 
 interface Reading {
@@ -57,7 +62,10 @@ export async function runTrial(trial: Trial): Promise<Figures> {
   const meter = ['--expose-gc', '--import', new URL('meter.js', import.meta.url).href];
   const child = startChild(process.execPath, [...meter, ...args], { stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
   const port = Number(new URL(await child.printed(PRINTED_URL)).port);
-  const [warmUp, crowd] = [new Crowd(port, dialect, 'warm', trial.offers), new Crowd(port, dialect, 'main', trial.offers)];
+  const [warmUp, crowd] = [
+    new Crowd(port, dialect, 'warm', trial.offers),
+    new Crowd(port, dialect, 'main', trial.offers),
+  ];
 
   async function read(collectGarbage = false): Promise<Reading> {
     const { user, system } = process.cpuUsage();
