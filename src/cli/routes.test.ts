@@ -9,14 +9,14 @@ import { startHttp } from '../../signaling/testing/loopback.ts';
 import { createRoutes } from './routes.ts';
 
 /** `get` sends its path as written, where fetch would tidy it. */
-async function serve(files) {
+async function serve(files, options = {}) {
   const root = mkdtempSync(join(tmpdir(), '.layercast-'));
   onTestFinished(() => rmSync(root, { recursive: true }));
   for (const [path, content] of Object.entries(files)) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
     writeFileSync(join(root, path), content);
   }
-  const { port } = await startHttp(createRoutes({ page: join(root, 'page'), media: join(root, 'media') }));
+  const { port } = await startHttp(createRoutes({ page: join(root, 'page'), media: join(root, 'media'), ...options }));
   async function get(path, headers = {}, method = 'GET') {
     const [response] = await once(request({ host: '127.0.0.1', port, path, headers, method }).end(), 'response');
     return { status: response.statusCode, headers: response.headers, body: await text(response) };
@@ -161,6 +161,12 @@ test('lists nothing that it would not serve, and a new stream soon after it appe
   expect(await listed()).toEqual([]);
   writeFileSync(at('media/master.m3u8'), MASTER);
   await expect.poll(listed, { timeout: 4000 }).toEqual([{ name: 'media', format: 'hls', src: '/media/master.m3u8' }]);
+});
+
+test('serves the streams of an unlisted folder without naming them', async () => {
+  const { get } = await serve({ 'media/master.m3u8': MASTER }, { isMediaUnlisted: true });
+  expect(JSON.parse((await get('/streams.json')).body).streams).toEqual([]);
+  expect((await get('/media/master.m3u8')).status).toBe(200);
 });
 
 test('lists no more than 200 streams', async () => {
