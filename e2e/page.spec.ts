@@ -87,6 +87,14 @@ test('npm start serves a light page that plays the sample, and shows it shared w
     await second.close();
   });
 
+  await test.step("a choice in the player's quality menu is kept in the URL", async () => {
+    const player = first.getByRole('group', { name: 'Video player' });
+    await pressOn(first, player.getByRole('button', { name: 'Settings' }));
+    await player.getByRole('menuitem', { name: 'Quality' }).click();
+    await player.getByRole('menuitemradio', { name: /216p\s*15 fps/ }).click();
+    await expect(first).toHaveURL(/\?quality=s1t1$/);
+  });
+
   await test.step('the playhead stands where the video does', async () => {
     await first.evaluate('probe.video().pause(), (probe.video().currentTime = 45)');
     await expect(first.locator('.playhead')).toHaveAttribute('style', /left: 7(5|4\.9\d*)%/);
@@ -153,6 +161,9 @@ test('the page names the cause of each failure, as text', async ({ startServe, s
   await page.route(`${origin.url}/**`, (route) => route.abort('connectionrefused'));
   await page.goto(server.pageFor(`${origin.url}/manifest.mpd`, { panels: 'none' }));
   await expect(notices).toContainText('No answer');
+  await page.unroute(`${origin.url}/**`);
+  await page.getByRole('button', { name: 'Try again' }).click();
+  await expect(notices).toBeEmpty();
 
   // The same server, as if behind a proxy that adds TLS.
   await page.route('https://page.test/**', async (route) =>
@@ -201,6 +212,13 @@ test('the keyboard alone picks a served stream, closes the panels and copies cod
   await pressOn(page, page.getByRole('link', { name: 'sample Layered' }));
   await expect(page).toHaveURL(`${server.url}/?src=/media/sample/manifest.mpd`);
   await viewer.played(0.1);
+  await page.evaluate(() => {
+    window.work = 0;
+    const { stats } = layercast;
+    // The player's own controls ask too, from another script.
+    layercast.stats = () => ((window.work += new Error().stack.includes('/assets/page-')), stats());
+  });
+  await page.waitForFunction('work > 0');
   for (const title of ['Bandwidth saved', 'Throughput', 'Neighbours', 'Where each piece came from', 'Playback']) {
     await pressOn(page, panel(page, title).getByRole('button'), 'Space');
     await expect(panel(page, title)).toHaveText(title);
@@ -211,8 +229,6 @@ test('the keyboard alone picks a served stream, closes the panels and copies cod
     await expect(page.locator('video')).not.toBeInViewport();
     await page.evaluate(() => {
       window.work = 0;
-      const { stats } = layercast;
-      layercast.stats = () => (window.work++, stats());
       for (const each of document.querySelectorAll('.panel')) {
         new MutationObserver(() => window.work++).observe(each, { subtree: true, childList: true, attributes: true });
       }

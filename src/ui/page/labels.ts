@@ -1,5 +1,6 @@
 import type { PipelineName, Quality } from '../../playback/player-api.ts';
-import { formatBitRate } from './units.ts';
+import { describeQuality } from '../player/choices.ts';
+import { sayWith } from '../player/strings.ts';
 
 export const FORMAT_NAMES: Record<PipelineName, string> = {
   layered: 'Layered',
@@ -8,10 +9,8 @@ export const FORMAT_NAMES: Record<PipelineName, string> = {
   native: 'Native HLS',
 };
 
-/** Such as "432p, 30 fps". A ladder may have one picture at several bit rates, and then that tells them apart. */
+/** As the player's menu has it, such as "432p, 30 fps". */
 export function qualityLabel(quality: Quality, all: readonly Quality[]): string {
-  const picture = ({ name, height, frameRate }: Quality): string =>
-    (height ? `${height}p` : name) + (frameRate ? `, ${Number(frameRate.toFixed(1))} fps` : '');
-  const isAlone = all.filter((other) => picture(other) === picture(quality)).length === 1;
-  return isAlone ? picture(quality) : `${picture(quality)}, ${formatBitRate(quality.bitsPerSecond)}`;
+  const { label, detail } = describeQuality(quality, all, sayWith(undefined));
+  return detail ? `${label}, ${detail}` : label;
 }

@@ -31,6 +31,8 @@ export function WatchPage(): ReactElement {
     setInspected({ video, inspection: inspect(video) });
     // Browsers pause a video that autoplay alone has started once it is scrolled out of view, as it is for the panels.
     video.addEventListener('play', () => video.paused || video.play().catch(() => undefined));
+    // After "Try again".
+    video.addEventListener('loadeddata', () => setError(undefined));
   }, []);
   const onPlayer = useCallback((started: PlayerHandle | null) => {
     setPlayer(started);
@@ -85,10 +87,11 @@ export function WatchPage(): ReactElement {
             muted
             onError={setError}
             onNotice={setNotice}
+            onAdaptation={({ quality = 'auto' }) => changeSettings({ ...address.settings, quality })}
           />
-          <Notices address={address} player={player} error={error} notice={notice} />
         </div>
         <div className="beside">
+          <Notices address={address} player={player} error={error} notice={notice} />
           {panel('saved', 'Bandwidth saved', player && <Saved player={player} />)}
           {panel('throughput', 'Throughput', player && <Throughput player={player} />)}
           {panel(

@@ -11,7 +11,7 @@ const SHOWN_ID_LENGTH = 4;
 export function Neighbours({ player, inspection }: { player: Player; inspection: Inspection }): ReactElement {
   const readings = useReadings(() => viewSwarm(inspection), 0);
   const { id: ownId, neighbours } = readings.at(-1)!.value;
-  const { droppedPeers, failedLinks } = player.stats();
+  const { droppedPeers, failedLinks, uploadLimit } = player.stats();
 
   function traffic({ id }: NeighbourView, count: 'receivedBytes' | 'sentBytes'): Traffic {
     const bytesOf = (view: { neighbours: readonly NeighbourView[] }): number =>
@@ -22,6 +22,8 @@ export function Neighbours({ player, inspection }: { player: Player; inspection:
   const remarks = [
     neighbours.some(({ inflows, outflows }) => inflows.length + outflows.length > 0) &&
       'A flow pushes a live track on as it arrives.',
+    uploadLimit === 'metered' && 'Your connection is metered, so you upload nothing.',
+    uploadLimit === 'delay' && 'Uploads are held back, as they were slowing your connection.',
     droppedPeers > 0 && `Dropped for false bytes: ${droppedPeers}.`,
     failedLinks > 0 && `Links that could not be made: ${failedLinks}.`,
   ].filter(Boolean);

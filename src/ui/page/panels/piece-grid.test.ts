@@ -19,8 +19,8 @@ test("puts a DASH stream's pieces in the rows of their renditions, whatever thei
   const pieces = [piece('p0/audio/1', 0), piece('p0/video/b', 0), piece('p1/video/b', 2), piece('p1/video/a', 60)];
   const rows = rowsOf(qualities, pieces, { startSeconds: 0, endSeconds: 60 });
   expect(rows.map((row) => [row.label, row.pieces.length])).toEqual([
-    ['720p, 2.0 Mbit/s', 0],
-    ['720p, 1.0 Mbit/s', 2],
+    ['720p, 2 Mbit/s', 0],
+    ['720p, 1 Mbit/s', 2],
     ['360p', 0],
     ['Audio', 1],
   ]);
