@@ -133,6 +133,14 @@ test('the live channel keeps to the delay that is chosen, and its viewers show t
   await expect(panel(other.page, 'Neighbours')).toContainText(/Flows: (audio|s\dt\d)/, PATIENTLY);
 });
 
+test("an HLS stream's pieces stand in the row of their rendition", async ({ startServe, openViewer }) => {
+  const server = await startServe();
+  const address = server.pageFor('/sample/master.m3u8', { quality: '216p', panels: 'pieces' });
+  const { page } = await openViewer(address, { undrawn: true });
+  await expect(page.locator('[data-track="216p"][data-on-screen=true] [data-source=origin]').first()).toBeVisible();
+  await expect(page.locator('[data-track]')).toHaveText(['432p', '216p', 'Audio']);
+});
+
 test('the page names the cause of each failure, as text', async ({ startServe, startOrigin, openViewer }) => {
   const origin = await startOrigin(SAMPLE);
   const server = await startServe({ origins: [origin.url] });

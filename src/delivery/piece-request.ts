@@ -15,6 +15,8 @@ export interface PieceRequest {
   readonly durationMs: number;
   /** On the video element's timeline. Only for inspection. */
   readonly startSeconds?: number;
+  /** HLS only, whose qualities are not named after their tracks: the playlist's bit rate. Only for inspection. */
+  readonly listedBitsPerSecond?: number;
   readonly url: string;
   readonly range?: ByteRange;
   /** How long playback can go on without this piece, read afresh each time. At 0 the piece waits for no peer. */

@@ -17,7 +17,7 @@ const STALE_MARGIN_SECONDS = 1;
 const OVERLAY_STEP_UP = 5;
 
 /** What a player is about to load, in terms that hls.js and dash.js have in common. */
-export interface Segment extends Pick<PieceRequest, 'track' | 'position' | 'stride'> {
+export interface Segment extends Pick<PieceRequest, 'track' | 'position' | 'stride' | 'listedBitsPerSecond'> {
   /** A player plays one track of each kind at a time. */
   readonly kind: string;
   /** Its name in the player's ladder. Absent for audio that has a track of its own. */
@@ -66,6 +66,7 @@ export class SharedStream {
       ...place,
       range,
       startSeconds,
+      listedBitsPerSecond: segment.listedBitsPerSecond,
       durationMs: durationSeconds * 1000,
       ...(this.host.adaptation().goal === 'savings' && { stepUp: OVERLAY_STEP_UP, yieldsToCrowd: true }),
       timeLeftMs: () => runway.timeLeftMs(this.playhead(), startSeconds),

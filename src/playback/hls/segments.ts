@@ -24,6 +24,7 @@ export class HlsSegments {
       kind: frag.type,
       track,
       rendition,
+      listedBitsPerSecond: frag.type === 'main' ? this.listedRateOf(this.hls.levels[frag.level]!) : undefined,
       position: frag.sn,
       listedUrl: url,
       range: rangeEnd ? { start: rangeStart, end: rangeEnd } : undefined,
@@ -52,8 +53,12 @@ export class HlsSegments {
   }
 
   private trackOf(level: Level): string {
-    // One playlist is listed once for each audio group that goes with it, each time at another bit rate.
+    return `main/${this.listedRateOf(level)}`;
+  }
+
+  /** One playlist is listed once for each audio group that goes with it, each time at another bit rate. */
+  private listedRateOf(level: Level): number {
     const listed = this.variants.filter(({ url }) => url === level.uri).map(({ bitrate }) => bitrate);
-    return `main/${Math.min(level.bitrate, ...listed)}`;
+    return Math.min(level.bitrate, ...listed);
   }
 }

@@ -6,8 +6,7 @@ import { engineWatchers } from '../../playback/engine-watchers.ts';
 /** Three minutes of nine layers and audio. */
 const MAX_PIECES = 900;
 
-export interface PieceRecord {
-  readonly track: string;
+export interface PieceRecord extends Pick<PieceRequest, 'track' | 'listedBitsPerSecond'> {
   /** On the video element's timeline. */
   readonly startSeconds: number;
   readonly durationSeconds: number;
@@ -41,11 +40,11 @@ export function inspect(video: HTMLVideoElement): Inspection {
 }
 
 function record(records: Map<string, PieceRecord>, request: PieceRequest, result: Promise<Delivered>): void {
-  const { track, position, startSeconds = 0, durationMs } = request;
+  const { track, listedBitsPerSecond, position, startSeconds = 0, durationMs } = request;
   const key = `${position} ${track}`;
   // A piece that is asked for again, as after a seek, comes from the store.
   if (records.get(key)?.delivered) return;
-  const asked = { track, startSeconds, durationSeconds: durationMs / 1000 };
+  const asked = { track, listedBitsPerSecond, startSeconds, durationSeconds: durationMs / 1000 };
   setBounded(records, key, asked, MAX_PIECES);
   result.then(
     ({ peerBytes, originBytes }) =>

@@ -34,8 +34,12 @@ export function spanAround(playheadSeconds: number, durationSeconds: number, pie
 /** A row for each quality, the largest picture on top, and below them one for any other track. */
 export function rowsOf(qualities: readonly Quality[], pieces: readonly PieceRecord[], span: TimeSpan): Row[] {
   // A plain DASH stream's track is its period, its kind and the representation, which is the quality's name.
-  const rowName = ({ track }: PieceRecord): string =>
-    qualities.find(({ name }) => track === name || track.endsWith(`/video/${name}`))?.name ?? track;
+  const rowName = ({ track, listedBitsPerSecond }: PieceRecord): string =>
+    qualities.find(({ name, bitsPerSecond }) =>
+      listedBitsPerSecond === undefined
+        ? track === name || track.endsWith(`/video/${name}`)
+        : listedBitsPerSecond === bitsPerSecond,
+    )?.name ?? track;
   const ordered = qualities.toReversed().sort((a, b) => b.height - a.height || (b.frameRate ?? 0) - (a.frameRate ?? 0));
   const rows = new Map<string, Row & { pieces: PieceRecord[] }>(
     ordered.map((quality) => [
