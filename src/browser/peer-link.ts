@@ -4,6 +4,7 @@ import type { Bytes } from '../protocol/bytes.ts';
 import { decodePeerMessage, encodePeerMessage } from '../protocol/peer-codec.ts';
 import type { PeerMessage } from '../protocol/peer-messages.ts';
 import type { IceServer } from '../protocol/signaling-messages.ts';
+import { CandidateBundle } from './candidate-bundle.ts';
 import { keepUnderConnectionCap } from './connection-cap.ts';
 
 const MAX_EARLY_SIGNALS = 64;
@@ -84,7 +85,9 @@ export class PeerLink implements Link {
 
   private adopt(peer: SimplePeer.Instance): void {
     this.peer = peer;
-    peer.on('signal', (data) => this.closed || this.events.signal(data));
+    const bundle = new CandidateBundle((data) => this.closed || this.events.signal(data));
+    peer.on('signal', (data) => bundle.add(data));
+    connectionOf(peer).addEventListener('icecandidate', ({ candidate }) => candidate || bundle.release());
     peer.on('connect', () => this.open(peer));
     peer.on('data', (data: unknown) => this.receive(peer, data));
     peer.on('error', () => this.fail());
