@@ -20,6 +20,12 @@ function hasProfile<C extends Candidate>(candidate: C): candidate is C & { reado
   return candidate.profile !== undefined;
 }
 
+/** By round trip. One that has not been timed yet comes last. */
+function nearestFirst(neighbours: Iterable<Neighbour>): Neighbour[] {
+  const roundTripMs = ({ delay }: Neighbour): number => delay.roundTripMs ?? Number.MAX_VALUE;
+  return [...neighbours].sort((a, b) => roundTripMs(a) - roundTripMs(b));
+}
+
 /** Trades the links that this viewer made for links to viewers who want the same pieces. */
 export class Clustering {
   position: Position | undefined;
@@ -63,12 +69,14 @@ export class Clustering {
   /** Ends a link if this viewer has made more than its share. Those who offered theirs may still want them. */
   trim(): void {
     const { offered, neighbours } = this.neighbourhood;
-    if (offered.length > WANTED_LINKS) this.endSpare(offered, this.wanted([...neighbours]));
+    if (offered.length > WANTED_LINKS) this.endSpare(offered, this.wanted(nearestFirst(neighbours)));
   }
 
   private endSpare(among: readonly Neighbour[], wanted: ReadonlySet<Candidate>): void {
     const idleSinceMs = this.clock.nowMs() - IN_USE_MS;
-    const spare = among.findLast((neighbour) => !wanted.has(neighbour) && neighbour.usedAtMs < idleSinceMs);
+    const spare = nearestFirst(among).findLast(
+      (neighbour) => !wanted.has(neighbour) && neighbour.usedAtMs < idleSinceMs,
+    );
     if (spare) this.neighbourhood.close(spare);
   }
 
