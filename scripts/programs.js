@@ -12,6 +12,10 @@ export const PROGRAMS = {
   ffmpeg: { setting: undefined, names: ['ffmpeg'], aptPackage: 'ffmpeg' },
   'redis-server': { setting: undefined, names: ['redis-server'], aptPackage: 'redis-server' },
   openssl: { setting: undefined, names: ['openssl'], aptPackage: 'openssl' },
+  ip: { setting: undefined, names: ['ip'], aptPackage: 'iproute2' },
+  nft: { setting: undefined, names: ['nft'], aptPackage: 'nftables' },
+  nginx: { setting: undefined, names: ['nginx'], aptPackage: 'nginx' },
+  turnserver: { setting: undefined, names: ['turnserver'], aptPackage: 'coturn' },
 };
 
 /** @typedef {keyof typeof PROGRAMS} Program */
@@ -32,7 +36,7 @@ export function chosenPath(program) {
 export function findProgram(program) {
   const { names } = PROGRAMS[program];
   const chosen = chosenPath(program);
-  const folders = (process.env.PATH ?? '').split(delimiter);
+  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
   const paths = chosen ? [resolve(chosen)] : names.flatMap((name) => folders.map((folder) => join(folder, name)));
   return paths
     .flatMap((path) => [path, `${path}.exe`])
