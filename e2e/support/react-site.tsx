@@ -4,6 +4,8 @@ import { createRef, StrictMode } from 'react';
 import { flushSync } from 'react-dom';
 import { hydrateRoot } from 'react-dom/client';
 
+export { createElement } from 'react';
+
 export function hydrate(html, props) {
   const container = document.body.appendChild(document.createElement('div'));
   container.innerHTML = html;

@@ -6,7 +6,7 @@ import {
   DEFAULT_ADAPTATION,
 } from '../playback/adaptation-options.ts';
 import type { SharingSettings } from '../playback/engine-slot.ts';
-import type { PlayerOptions, PlayerStats, Quality } from '../playback/player-api.ts';
+import type { LiveRange, MediaTrack, PlayerOptions, PlayerStats, Quality, TrackKind } from '../playback/player-api.ts';
 import { adaptationFromText, textName } from './adaptation-text.ts';
 import { Frame } from './player/frame.ts';
 import { mirrorTracks } from './player/mirror-tracks.ts';
@@ -60,6 +60,22 @@ class PlayerElement extends HTMLElement {
 
   qualities(): Quality[] {
     return this.#frame?.player?.qualities() ?? [];
+  }
+
+  tracks(kind: TrackKind): MediaTrack[] {
+    return this.#frame?.player?.tracks(kind) ?? [];
+  }
+
+  selectTrack(kind: TrackKind, index: number): void {
+    this.#frame?.player?.selectTrack(kind, index);
+  }
+
+  liveRange(): LiveRange | undefined {
+    return this.#frame?.player?.liveRange();
+  }
+
+  retry(): void {
+    this.#frame?.player?.retry();
   }
 
   /** Sets the options' attributes. Throws `bad-option`, having changed nothing. */
@@ -146,5 +162,7 @@ class PlayerElement extends HTMLElement {
     };
   }
 }
+
+export type { PlayerElement };
 
 if (!customElements.get('layercast-player')) customElements.define('layercast-player', PlayerElement);
