@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import AxeBuilder from '@axe-core/playwright';
 import { ROOT } from '../scripts/project.js';
+import { pressOn, seriousViolations, tabTo } from './support/accessibility.ts';
 import { startChild } from './support/child.ts';
 import { expect, test } from './support/fixtures.ts';
 import { PRINTED_URL } from './support/serve.ts';
@@ -19,32 +19,6 @@ function panel(page, title) {
 
 function figure(page, title, name) {
   return panel(page, title).locator(`dt:text-is("${name}") + dd`);
-}
-
-async function seriousViolations(page) {
-  // The page has no frames, and this mode spares the second page that would gather their results.
-  const { violations } = await new AxeBuilder({ page })
-    .setLegacyMode()
-    .options({ resultTypes: ['violations'] })
-    .analyze();
-  return violations
-    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-    .map(({ id, nodes }) => [id, nodes.map(({ html }) => html)]);
-}
-
-/** Fails if the control cannot be reached by the Tab key. */
-async function tabTo(page, control) {
-  const element = await control.elementHandle();
-  for (let presses = 0; presses < 60; presses++) {
-    if (await element.evaluate((node) => node.matches(':focus-visible'))) return;
-    await page.keyboard.press('Tab');
-  }
-  throw new Error(`Tab does not reach ${control}.`);
-}
-
-async function pressOn(page, control, key = 'Enter') {
-  await tabTo(page, control);
-  await page.keyboard.press(key);
 }
 
 test('npm start serves a light page that plays the sample, and shows it shared with the viewer that its link opens', async ({

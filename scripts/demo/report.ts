@@ -1,6 +1,7 @@
 import { clockTime } from '../../src/cli/progress-bar.ts';
 import { sum } from '../../src/simulator/figures/statistics.ts';
 import { tableText } from '../../src/simulator/report/tables.ts';
+import { describeCeiling, formatOffload } from '../../src/ui/lab/offload-text.ts';
 import { formatBytes } from '../../src/ui/page/units.ts';
 import type { Row } from './tab.ts';
 
@@ -9,7 +10,7 @@ const PLAIN_EVERY_SECONDS = 5;
 const COLUMNS: Record<string, (row: Row) => string | number> = {
   Viewer: ({ number, state }) => `${number} ${state}`.padEnd('10 starting'.length),
   Picture: ({ stats }) => (stats?.layer?.height ? `${stats.layer.height}p` : '-'),
-  Peers: ({ stats }) => stats?.peers ?? 0,
+  Links: ({ stats }) => stats?.peers ?? 0,
   'From peers': ({ stats }) => formatBytes(stats?.peerBytes ?? 0),
   'From origin': ({ originBytes }) => formatBytes(originBytes),
   Uploaded: ({ stats }) => formatBytes(stats?.uploadedBytes ?? 0),
@@ -26,8 +27,7 @@ function takenBytes(rows: readonly Row[]): number {
 }
 
 function offload(rows: readonly Row[], originBytes: number): string {
-  const taken = takenBytes(rows);
-  return `${taken ? Math.floor(100 * (1 - originBytes / taken)) : 0}%`;
+  return formatOffload({ peer: takenBytes(rows) - originBytes, origin: originBytes });
 }
 
 /** Redrawn in place on a terminal. Elsewhere it is a line for each viewer, every few seconds. */
@@ -76,5 +76,6 @@ export function summary(seconds: number, rows: readonly Row[], originBytes: numb
     '',
     `In ${clockTime(seconds)} the viewers took ${formatBytes(takenBytes(rows))}, and the origin sent ${formatBytes(originBytes)} by its own count.`,
     `Offload: ${offload(rows, originBytes)}. Stalls: ${stalls}.`,
+    describeCeiling(rows.length),
   ].join('\n');
 }

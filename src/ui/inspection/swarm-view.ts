@@ -20,7 +20,7 @@ export interface NeighbourView {
 }
 
 export interface SwarmView {
-  /** As the neighbours know this viewer. Empty before the server's welcome, and new after each. */
+  /** As the neighbours know this viewer. Empty before the server's first welcome. */
   readonly id: string;
   readonly neighbours: readonly NeighbourView[];
 }

@@ -14,9 +14,13 @@ export interface LabAddress {
 /** The lab takes the page's parameters and `viewers`, and plays the live channel unless told otherwise. */
 export function readLabAddress(url: string): LabAddress {
   const { search, searchParams } = new URL(url);
-  const { settings, complaints, ...stream } = readAddress(search);
-  const src = searchParams.get('src')?.trim() ? stream.src : LIVE_SRC;
-  const options = { ...settings, ...stream, src, signaling: signalingBeside(url) };
+  const { src, token, settings, complaints } = readAddress(search);
+  const options = {
+    ...settings,
+    src: searchParams.get('src')?.trim() ? src : LIVE_SRC,
+    token,
+    signaling: signalingBeside(url),
+  };
   const asked = searchParams.get('viewers')?.trim() || String(USUAL_VIEWERS);
   if (/^\d+$/.test(asked) && Number(asked) <= MAX_VIEWERS) return { options, viewers: Number(asked), complaints };
   const complaint = `The number of viewers "${asked}" is ignored. Give a whole number from 0 to ${MAX_VIEWERS}.`;

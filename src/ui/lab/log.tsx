@@ -1,9 +1,6 @@
 import type { ReactElement } from 'react';
+import { formatClock } from '../page/units.ts';
 import type { LogEntry } from './lab.ts';
-
-function minutesAndSeconds(ms: number): string {
-  return `${Math.floor(ms / 60_000)}:${String(Math.floor(ms / 1000) % 60).padStart(2, '0')}`;
-}
 
 export function Log({ entries }: { entries: readonly LogEntry[] }): ReactElement {
   return (
@@ -12,7 +9,7 @@ export function Log({ entries }: { entries: readonly LogEntry[] }): ReactElement
       <div role="log" aria-labelledby="log-title" tabIndex={0}>
         {entries.toReversed().map(({ id, atMs, text }) => (
           <p key={id}>
-            <span>{minutesAndSeconds(atMs)}</span> {text}
+            <span>{formatClock(atMs / 1000)}</span> {text}
           </p>
         ))}
       </div>

@@ -1,16 +1,12 @@
 import type { ReactElement } from 'react';
 import { formatBitRate, formatBytes } from '../page/units.ts';
 import type { LabState } from './lab.ts';
-import { HISTORY_MS, type Moment, offloadOf, type Split } from './traffic.ts';
+import { describeCeiling, formatOffload } from './offload-text.ts';
+import { HISTORY_MS, type Moment } from './traffic.ts';
 import './offload.css';
 
-export function formatOffload(split: Split): string {
-  const offload = offloadOf(split);
-  return offload === undefined ? '–' : `${Math.round(100 * offload)}%`;
-}
-
 export function Offload({ state }: { state: LabState }): ReactElement {
-  const { rates, totalBytes } = state;
+  const { rates, totalBytes, viewers } = state;
   return (
     <section className="card offload" aria-label="Offload">
       <div className="offload-now">
@@ -23,6 +19,7 @@ export function Offload({ state }: { state: LabState }): ReactElement {
       <p className="offload-total">
         In all <b>{formatOffload(totalBytes)}</b>: the origin sent {formatBytes(totalBytes.origin)} of{' '}
         {formatBytes(totalBytes.origin + totalBytes.peer)}.
+        {viewers.length > 0 && <span>{describeCeiling(viewers.length)}</span>}
       </p>
     </section>
   );

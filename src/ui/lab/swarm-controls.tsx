@@ -24,7 +24,8 @@ export function SwarmControls({
   addButton,
 }: SwarmControlsProps): ReactElement {
   const [streams] = useState(() => Object.entries({ ...STREAMS, [options.src]: STREAMS[options.src] ?? 'Your own' }));
-  const hasRenditions = viewers.some(({ stats }) => stats.pipeline && stats.pipeline !== 'layered');
+  const pipeline = viewers.find(({ stats }) => stats.pipeline)?.stats.pipeline;
+  const hasRenditions = pipeline ? pipeline !== 'layered' : options.src.includes('.m3u8');
   const policies = ['auto', ...(hasRenditions ? RENDITION_POLICY_NAMES : LAYER_POLICY_NAMES)] as const;
   return (
     <section className="card lab-controls" aria-label="All viewers">

@@ -1,4 +1,5 @@
 import { type ReactElement, useCallback } from 'react';
+import { qualityLabel } from '../page/labels.ts';
 import { formatBitRate, formatBytes, formatSeconds } from '../page/units.ts';
 import { Choice } from './choice.tsx';
 import type { Direction, Lab, ViewerState } from './lab.ts';
@@ -23,9 +24,9 @@ export function ViewerCard({ lab, state, onRemove }: ViewerCardProps): ReactElem
   const { layer, peers, signaling } = stats;
   const holdVideo = useCallback((holder: HTMLElement | null) => holder?.prepend(video), [video]);
   return (
-    <section className="card viewer" data-lies={lies} aria-label={`Viewer ${name}`}>
+    <section className="card viewer" data-lies={lies} aria-label={`Viewer ${name}`} tabIndex={-1}>
       <div className="viewer-picture" ref={holdVideo}>
-        <span>{layer ? describePicture(layer) : error ? 'Stopped' : 'Starting'}</span>
+        <span>{layer ? qualityLabel(layer, [layer]) : error ? 'Stopped' : 'Starting'}</span>
       </div>
       <header>
         <h2>Viewer {name}</h2>
@@ -63,10 +64,6 @@ export function ViewerCard({ lab, state, onRemove }: ViewerCardProps): ReactElem
       </div>
     </section>
   );
-}
-
-function describePicture({ name, height, frameRate }: NonNullable<ViewerState['stats']['layer']>): string {
-  return [height ? `${height}p` : name, frameRate && `${Number(frameRate.toFixed(1))} fps`].filter(Boolean).join(', ');
 }
 
 function Figures({ state }: { state: ViewerState }): ReactElement {
