@@ -105,7 +105,9 @@ test('the controls leave a playing picture, and a tap brings them back without p
   const context = { viewport: { width: 360, height: 240 }, hasTouch: true, isMobile: true };
   const { page } = await openViewer(undefined, { undrawn: false, context });
   await page.clock.install();
-  await page.evaluate(`document.head.insertAdjacentHTML('beforeend', '<meta name=viewport content=width=device-width>')`);
+  await page.evaluate(
+    `document.head.insertAdjacentHTML('beforeend', '<meta name=viewport content=width=device-width>')`,
+  );
   await mountElement(page, { src: `${origin.url}/manifest.mpd`, autoPlay: true, muted: true, quality: 's0t0' });
   const bar = page.locator('.bar');
   await button(page, 'Pause').waitFor();

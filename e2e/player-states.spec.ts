@@ -41,7 +41,12 @@ test('the player shows its poster and a spinner, then an error, and Try again go
   const { page } = await openViewer(undefined, SMALL);
   let release;
   const held = new Promise((resolve) => (release = resolve));
-  await page.route('**/manifest.mpd', (route) => held.then(() => route.fulfill({ status: 200, body: 'Sign in', headers: { 'access-control-allow-origin': '*' } })), { times: 1 });
+  await page.route(
+    '**/manifest.mpd',
+    (route) =>
+      held.then(() => route.fulfill({ status: 200, body: 'Sign in', headers: { 'access-control-allow-origin': '*' } })),
+    { times: 1 },
+  );
   const strings = { errors: { 'not-a-manifest': '<b>Kein</b> Video' } };
   await mountElement(page, { src: `${origin.url}/manifest.mpd`, muted: true, poster: POSTER, strings });
   await expect(page.getByRole('progressbar', { name: 'Loading' })).toBeVisible();
@@ -81,11 +86,17 @@ test('under a strict Content-Security-Policy, blocked autoplay is explained, and
   const viewer = await openViewer('about:blank', SMALL);
   const { page } = viewer;
   await page.route(`${site}/**`, async (route) => {
-    await route.fulfill({ response: await route.fetch(), headers: { 'access-control-allow-origin': '*', 'content-type': 'text/javascript' } });
+    await route.fulfill({
+      response: await route.fetch(),
+      headers: { 'access-control-allow-origin': '*', 'content-type': 'text/javascript' },
+    });
   });
   // To the browser, any look into the page is a gesture that allows autoplay.
   await page.addInitScript(`addEventListener('canplaythrough', () => console.log('ready'), true)`);
-  await Promise.all([page.waitForEvent('console', (line) => line.text() === 'ready'), page.goto(`${origin.url}/index.html`)]);
+  await Promise.all([
+    page.waitForEvent('console', (line) => line.text() === 'ready'),
+    page.goto(`${origin.url}/index.html`),
+  ]);
   await expect(page.getByText('blocked autoplay')).toBeVisible();
   await expect(page.locator('media-time-range')).toHaveCSS('height', '24px');
   await page.mouse.click(280, 160);
@@ -109,7 +120,10 @@ test("the controls' script is fetched after the first picture, and without it th
   await page.route('**/controls-*.js', (route) => route.fulfill({ status: 404 }));
   await mountElement(page, { src: `${origin.url}/manifest.mpd` });
   await expectIn(page, 'video.controls');
-  await expectIn(page, `performance.getEntries().find(({ name }) => name.includes('/controls-')).startTime > pictureMs`);
+  await expectIn(
+    page,
+    `performance.getEntries().find(({ name }) => name.includes('/controls-')).startTime > pictureMs`,
+  );
   await page.evaluate(`host.setAttribute('controls', 'off')`);
   await expectIn(page, 'video.controls', false);
 });
@@ -127,7 +141,12 @@ test("the controls fit at each width, take the site's variables and none of its 
       return Object.fromEntries(Array.from(style, (name) => [name, style.getPropertyValue(name)]));
     });
   const sitesButton = await styleOf(button(page, 'Ours'));
-  await mountElement(page, { src: `${server.url}/sample/manifest.mpd`, signaling: server.signaling, sharing: true, hasTrack: true });
+  await mountElement(page, {
+    src: `${server.url}/sample/manifest.mpd`,
+    signaling: server.signaling,
+    sharing: true,
+    hasTrack: true,
+  });
   const playButton = await styleOf(button(page, 'Play'));
   expect(await styleOf(button(page, 'Ours'))).toEqual(sitesButton);
 

@@ -3,7 +3,6 @@ import { expect, type Locator, type Page } from '@playwright/test';
 import { createElement } from 'react';
 import { renderToString } from 'react-dom/server';
 
-
 export const CAPTIONS = `data:text/vtt,${encodeURIComponent('WEBVTT\n\n00:00.000 --> 09:00.000\nGuten Tag\n')}`;
 const TRACK = { src: CAPTIONS, kind: 'captions', srcLang: 'de' };
 
