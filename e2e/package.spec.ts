@@ -2,11 +2,12 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from '@playwright/test';
 import { build } from 'vite';
 import { ROOT } from '../scripts/project.js';
+import { MANUAL, readPage } from './support/manual.ts';
 
 const HLS_BUDGET_BYTES = 60_000;
 
@@ -53,6 +54,16 @@ const CONSUMERS = {
   },
 };
 
+/** What the manual's snippets take the reader to have. */
+const GIVEN_TO_SNIPPETS = `
+  declare const src: string, signaling: string, video: HTMLVideoElement;
+  declare const Hls: typeof import('hls.js').default, hls: import('hls.js').default, config: {};
+  declare const dashPlayer: import('dashjs').MediaPlayerClass;
+  declare const createPlayer: typeof import('layercast').createPlayer;
+  declare const attachHls: typeof import('layercast/hls').attachHls;
+  declare const app: import('node:http').RequestListener;
+  declare const element: { addEventListener(name: string, listener: (event: CustomEvent) => void): void };`;
+
 let folder, shipped;
 
 test.beforeAll(() => {
@@ -78,6 +89,12 @@ function consumer(files, beside) {
   return project;
 }
 
+function typeCheck(cwd, filesAndFlags) {
+  const args = `--noEmit --strict --jsx react-jsx ${filesAndFlags}`.trim().split(' ');
+  const { stdout, status } = spawnSync(join(ROOT, 'node_modules/.bin/tsc'), args, { cwd, encoding: 'utf8' });
+  return { stdout, status };
+}
+
 test('the package holds the page, the sample and the licences, and forces no player or framework on anyone', () => {
   const needed = ['LICENSE', 'dist/page/embed.js', 'dist/page/sample/manifest.mpd', 'dist/lib/third-party-licenses.md'];
   expect(shipped).toEqual(expect.arrayContaining(needed));
@@ -91,13 +108,24 @@ for (const [entry, { code, beside }] of Object.entries(CONSUMERS)) {
     const cwd = consumer({ 'use.tsx': code }, beside);
     const types = beside.includes('@types/node') ? '--types node' : '';
     for (const resolution of ['--module esnext --moduleResolution bundler', '--module nodenext']) {
-      const flags = `use.tsx --noEmit --strict --jsx react-jsx ${resolution} ${types}`.trim().split(' ');
-      const tsc = join(ROOT, 'node_modules/.bin/tsc');
-      const { stdout, status } = spawnSync(tsc, flags, { cwd, encoding: 'utf8' });
-      expect({ stdout, status }).toEqual({ stdout: '', status: 0 });
+      expect(typeCheck(cwd, `use.tsx ${resolution} ${types}`)).toEqual({ stdout: '', status: 0 });
     }
   });
 }
+
+test("the manual's snippets fit the package's types", () => {
+  const snippets = MANUAL.flatMap((page) =>
+    [...readPage(page).matchAll(/^```(jsx?)\n(.*?)^```/gms)].map(([, language, code], index) => [
+      `${basename(page, '.md')}-${index}.${language.replace('js', 'ts')}`,
+      `${code}\nexport {};`,
+    ]),
+  );
+  expect(snippets.length).toBeGreaterThan(10);
+  const files = Object.fromEntries([...snippets, ['given.d.ts', GIVEN_TO_SNIPPETS]]);
+  const cwd = consumer(files, ['@types/node', '@types/react', 'hls.js', 'dashjs', 'jose']);
+  const flags = '--module esnext --moduleResolution bundler --types node --skipLibCheck';
+  expect(typeCheck(cwd, `${Object.keys(files).join(' ')} ${flags}`)).toEqual({ stdout: '', status: 0 });
+});
 
 test('the browser entries load on a server, with no player installed', () => {
   const code = `for (const entry of ['', '/react', '/hls', '/dash']) console.log(Object.keys(await import('layercast' + entry)).join());`;
