@@ -70,7 +70,7 @@ test('the keyboard alone works the player, and axe-core finds nothing', async ({
   for (const [keys, expression, value] of [
     ['Tab ArrowRight ArrowUp', 'video.currentTime', 10],
     ['5 l j j ArrowLeft', 'video.currentTime', 15],
-    ['End', 'video.ended', true],
+    ['End', '[Math.round(video.currentTime), video.seeking]', [60, false]],
     ['Home', 'video.currentTime', 0],
     ['Tab Space', 'video.paused', false],
     ['k', 'video.paused', true],

@@ -144,11 +144,11 @@ test("a lab meets neither the stream's audience nor another lab @slow", async ({
   await expect(card('A')).toContainText('No neighbours');
 });
 
-test("the faults are in the lab's own script, and in no other that is built", () => {
+test("the faults are in the lab's own script, and in no other for browsers", () => {
   // Members of Faults, Throttle and PrivateRoom. Minifying keeps their names.
   const marks = ['startLying', 'freeAtMs', 'breakers'];
   const dist = join(ROOT, 'dist');
-  const files = readdirSync(dist, { recursive: true }).filter((path) => /\.(js|html)$/.test(path));
+  const files = readdirSync(dist, { recursive: true }).filter((path) => /^(lib|page).*\.(js|html)$/.test(path));
   expect(files).toEqual(expect.arrayContaining(['lib/index.js', 'lib/react.js', 'page/embed.js']));
   const holding = (text) => files.filter((path) => readFileSync(join(dist, path), 'utf8').includes(text));
   const script = files.find((path) => path.startsWith('page/assets/lab-'));

@@ -63,7 +63,8 @@ test('the player shows its poster and a spinner, then an error, and Try again go
   await expect(page.getByRole('alert')).toContainText('403');
   mend();
   await button(page, 'Try again').click();
-  await expectIn(page, 'video.played.length === 1 && Math.round(video.played.start(0) / 3)', 15);
+  // From the start, it would not get this far before the wait is over.
+  await expectIn(page, '!video.paused && video.currentTime > 46.5 && video.currentTime < 56');
   await expect(page.getByRole('alert')).toHaveCount(0);
 });
 
