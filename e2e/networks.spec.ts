@@ -77,7 +77,9 @@ for (const [situation, kind, ...flags] of [
 test('coturn links viewers behind strict NATs, and its bytes are counted apart @slow @alone', async ({ internet }) => {
   skipWithout('turnserver');
   const flags = '-n -v -L 10.0.0.9 --no-cli --no-tls --no-dtls --log-file stdout --pidfile turn.pid --userdb turn.db';
-  const access = '--realm test --use-auth-secret --static-auth-secret SECRET';
+  // coturn ends a session whose packet it cannot route, as to a home's own address.
+  const access =
+    '--realm test --use-auth-secret --static-auth-secret SECRET --denied-peer-ip 192.168.0.0-192.168.255.255';
   const relay = await internet.addHost('10.0.0.9');
   await relay.start(requireProgram('turnserver'), ...`${flags} ${access}`.split(' ')).printed(/listener opened/);
   const turn = ['--ice-server', 'turn:10.0.0.9:3478', '--turn-secret', 'SECRET'];
