@@ -1,3 +1,4 @@
+import { blockBit, type BlockSet } from '../protocol/block-set.ts';
 import type { Piece } from './piece.ts';
 
 /** A whole store's buffer map fits. */
@@ -10,6 +11,7 @@ const EARNED_SHARE = 0.25;
 /** Small messages cost processor time, if not bandwidth. */
 const MIN_MESSAGE_BYTES = 32;
 const MAX_COPIES_ASKED = 4;
+const EXCUSED_MS = 3000;
 
 /** What the viewer's own link takes in. */
 interface Capacity {
@@ -25,6 +27,7 @@ interface Capacity {
 export class Allowance {
   private spentBytes = 0;
   private refilledAtMs = 0;
+  private readonly excused = new Map<number, { blocks: BlockSet; readonly untilMs: number }>();
   private readonly askedBlocks = new WeakMap<Piece, number>();
 
   /** Says whether it is still within bounds. */
@@ -35,6 +38,21 @@ export class Allowance {
     if (refill < this.spentBytes) refill += (LINK_SHARE * link.bitsPerSecond * elapsedSeconds) / 8;
     this.spentBytes = Math.max(0, this.spentBytes - refill) + Math.max(bytes, MIN_MESSAGE_BYTES);
     return this.spentBytes <= BASE_BYTES || this.spentBytes <= BASE_BYTES + link.windowBytes / 2;
+  }
+
+  /** This viewer has ended a flow, and a piece of it may still be under way. */
+  excuse(track: number, stripes: BlockSet, nowMs: number): void {
+    const before = this.excused.get(track);
+    const blocks = stripes | (before && nowMs < before.untilMs ? before.blocks : 0n);
+    this.excused.set(track, { blocks, untilMs: nowMs + EXCUSED_MS });
+  }
+
+  /** Whether an ended flow accounts for the block. It does so once. */
+  takeExcuse(track: number, index: number, nowMs: number): boolean {
+    const excuse = this.excused.get(track);
+    if (!excuse || nowMs >= excuse.untilMs || !(excuse.blocks & blockBit(index))) return false;
+    excuse.blocks &= ~blockBit(index);
+    return true;
   }
 
   earn(usefulBytes: number): void {

@@ -256,6 +256,8 @@ export class Flows {
 
   private end(flows: FlowTrack, neighbour: Neighbour, stripes: BlockSet): void {
     const message = { type: 'flow-end', track: flows.track, stripes } as const;
+    const inflow = stripes & (flows.inflows.get(neighbour) ?? 0n);
+    if (inflow) neighbour.allowance.excuse(flows.track, inflow, this.clock.nowMs());
     this.ended(neighbour, message);
     neighbour.link.send(message);
   }

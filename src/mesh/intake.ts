@@ -87,10 +87,12 @@ export class Intake {
       verdict =
         block.type === 'block' ? await this.plain(from, piece, block, asked) : this.coded(from, piece, block, asked);
     }
+    const [bytes, nowMs] = [block.data.length, this.clock.nowMs()];
     if (verdict === 'false') this.drop(from);
-    else if (verdict === 'useless' && asked) this.counts.duplicateBytes += block.data.length;
-    else if (verdict === 'useless') this.waste(from, 'duplicateBytes', block.data.length);
-    else from.credit(block.data.length, this.clock.nowMs());
+    else if (verdict !== 'useless') from.credit(bytes, nowMs);
+    else if (asked || (block.type === 'block' && from.allowance.takeExcuse(block.piece.track, block.index, nowMs)))
+      this.counts.duplicateBytes += bytes;
+    else this.waste(from, 'duplicateBytes', bytes);
     if (verdict === 'false' || (asked && (block.type !== 'block' || roomOf(from)))) downloads.schedule(from);
   }
 
