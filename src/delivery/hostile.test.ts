@@ -11,8 +11,8 @@ const [HOSTILE_FROM, STEADY_FROM, LAST] = [8, 16, 32];
 const HONEST = 5;
 
 /** Two viewers on fast links behave until the others rely on them. Then `act` runs every 20 ms, and `tamper` applies. */
-async function withHostile({ act, tamper = (message) => message }) {
-  const world = new World({ pieceBytes: BLOCKS * BLOCK });
+async function withHostile({ act, tamper = (message) => message, seed = 1 }) {
+  const world = new World({ seed, pieceBytes: BLOCKS * BLOCK });
   const [viewers, watching] = [[], []];
   await world.clock.run(4000);
   while (viewers.length < 2 + HONEST) {
@@ -54,8 +54,9 @@ test('neighbours who advertise and never send make no piece late, and the rest s
   await withHostile({ tamper: withoutBlocks });
 });
 
-test('nor do those who trickle', async () => {
+test.each([1, 2])('nor do those who trickle, with seed %i', async (seed) => {
   await withHostile({
+    seed,
     tamper(message, state) {
       if (message.type !== 'block') return message;
       if (state.clock.nowMs() - state.sentAtMs < 150) return undefined;

@@ -14,7 +14,7 @@ const NARROW_COPIES = 1.4;
 const SOUND_ORIGIN_COPIES = 0.8;
 /** A narrow link recovers from when a piece has less slack than the first, until one has the second. */
 const RECOVERY_SLACK_MS = { from: -100, until: 700 };
-const NARROW_QUEUE_MS = 300;
+const QUEUE_MS = { tight: 150, narrow: 300 };
 const RESERVED_MS = 400;
 const RESCUE_MS = 150;
 /** Pieces that are due within this of each other play together. */
@@ -65,7 +65,7 @@ export class Downlink {
 
   /** How long the origin's bytes would wait behind blocks that are under way. */
   get queueMs(): number {
-    return this.isNarrow ? NARROW_QUEUE_MS : 0;
+    return this.isNarrow ? QUEUE_MS.narrow : this.isTight ? QUEUE_MS.tight : 0;
   }
 
   /** Whether neighbours alone bring more than is played. */

@@ -15,6 +15,8 @@ const IDLE_UPLOAD_MS = 4000;
 /** With more than this waiting to go out, requests are turned away, to be put to someone less busy. */
 const MAX_BACKLOG_MS = 150;
 const FAVOURED_BACKLOG_MS = 400;
+/** On a thin uplink one block takes longer than that, and the link would stand idle between requests. */
+const MIN_BACKLOG_BLOCKS = 2;
 /** A link that takes nothing for this long is held up at its other end, and is no load on this uplink. */
 const STUCK_MS = 700;
 const OBSERVE_MS = 100;
@@ -72,7 +74,7 @@ export class Uploads {
     if (!this.capacity.limit.bitsPerSecond) return true;
     const queueBlocks =
       this.clock.nowMs() < newcomerUntilMs ? priorityQueueLength(bitsPerSecond, 8 * MIN_BLOCK_BYTES) : 0;
-    if (backlogBytes < queueBlocks * MIN_BLOCK_BYTES) return false;
+    if (backlogBytes < Math.max(queueBlocks, MIN_BACKLOG_BLOCKS) * MIN_BLOCK_BYTES) return false;
     return backlogBytes * 8000 > (favoured ? FAVOURED_BACKLOG_MS : MAX_BACKLOG_MS) * bitsPerSecond;
   }
 
@@ -85,7 +87,11 @@ export class Uploads {
 
   /** Whether a request that a buffer map prompted now would be taken. */
   hasRoom(): boolean {
-    return this.backlogBytes() * 8000 <= OFFER_BACKLOG_MS * this.capacity.bitsPerSecond;
+    const backlogBytes = this.backlogBytes();
+    return (
+      backlogBytes < MIN_BACKLOG_BLOCKS * MIN_BLOCK_BYTES ||
+      backlogBytes * 8000 <= OFFER_BACKLOG_MS * this.capacity.bitsPerSecond
+    );
   }
 
   add(neighbour: Neighbour, piece: Piece, blocks: BlockSet, sealDue: SealDue): void {
