@@ -1,5 +1,6 @@
 import { BurstRate } from '../adaptation/burst-rate.ts';
 import type { Mesh } from '../mesh/mesh.ts';
+import { setBounded } from '../mesh/neighbour.ts';
 import type { Piece } from '../mesh/piece.ts';
 import type { Clock } from '../mesh/ports.ts';
 import type { OriginLink } from './origin-link.ts';
@@ -21,6 +22,7 @@ const LONGEST_SPELL_MS = 256_000;
 const BEST_KEPT = 0.99;
 /** One slow transfer may be chance. After more, the origin is used warily for this long beyond the spell. */
 const WARY_MS = 60_000;
+const REMEMBERED_POSITIONS = 8;
 
 /**
  * Whether the origin has more viewers on it than it can feed. Turning to it then makes a late piece later, for this
@@ -30,6 +32,7 @@ export class CrowdedOrigin {
   readonly peerBursts = new BurstRate();
   private bestBitsPerSecond = 0;
   private readonly line = new Set<Piece>();
+  private readonly gainedAtMs = new Map<number, number>();
   private untilMs = -Infinity;
   private waryUntilMs = -Infinity;
   private spellMs = FIRST_SPELL_MS;
@@ -55,6 +58,16 @@ export class CrowdedOrigin {
     this.line.add(piece);
     const earlier = new Set([...this.line].map(({ id }) => id.position).filter((at) => at < piece.id.position));
     return earlier.size < (this.isCrowded ? 1 : 2);
+  }
+
+  /** Neighbours have sent a block of the piece. */
+  gained({ id }: Piece): void {
+    setBounded(this.gainedAtMs, id.position, this.clock.nowMs(), REMEMBERED_POSITIONS);
+  }
+
+  /** When neighbours last sent a block of this segment or an earlier one. */
+  servedAtMs({ id }: Piece): number {
+    return Math.max(...[...this.gainedAtMs].map(([position, atMs]) => (position <= id.position ? atMs : -Infinity)));
   }
 
   /** The piece needs no more of the origin for now. */

@@ -6,6 +6,9 @@ import { crowdedTurnAtMs, type Situation, turnAtMs } from './patience.ts';
 import type { PieceRequest } from './piece-request.ts';
 import { rarestBlocks } from './supply.ts';
 
+/** Viewers ranked behind these go on waiting for as long as neighbours send them anything as early as this piece. */
+const FETCHERS = 3;
+
 /**
  * One piece's dealings with an origin that is scarce. While it is crowded, no deadline sends a viewer there: only its
  * turn does, or neighbours who hold the piece and send nothing. Fetchers take a portion at a time, each from a place of
@@ -47,7 +50,12 @@ export class CrowdedWait {
     // The slack allows for a slow origin, and may have left no time for turns.
     const firstSlackMs = 1.5 * situation.durationMs;
     const usualTurnMs = isCrowded ? Infinity : turnAtMs({ ...situation, firstSlackMs, shortage: 0 });
-    const turnMs = Math.min(crowdedTurnAtMs(situation, this.gained.atMs), usualTurnMs);
+    const isFetcher = supply !== 'held' && situation.rank().ahead < FETCHERS;
+    const servedAtMs = isFetcher ? -Infinity : crowd.servedAtMs(piece);
+    const turnMs = Math.min(
+      crowdedTurnAtMs(situation, Math.max(servedAtMs, this.gained.atMs)),
+      Math.max(usualTurnMs, servedAtMs + situation.durationMs),
+    );
     if (nowMs < turnMs && !(this.hadTurn && unheld && piece.seal)) {
       crowd.leaveLine(piece);
       return turnMs;

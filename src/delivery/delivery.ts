@@ -36,6 +36,7 @@ export class Delivery {
   private settled = false;
   private reportedBytes = 0;
   private seenBlocks: BlockSet = 0n;
+  private seenPeerBytes = 0;
   private reviewAtMs = 0;
   private deadlineAtMs = Infinity;
   private cancelTimer: (() => void) | undefined;
@@ -138,6 +139,8 @@ export class Delivery {
   private changed(piece: Piece): void {
     const isProgress = piece.held !== this.seenBlocks && !piece.complete;
     this.seenBlocks = piece.held;
+    if (piece.peerBytes > this.seenPeerBytes && !this.place.priority) this.context.crowd.gained(piece);
+    this.seenPeerBytes = piece.peerBytes;
     if (!isProgress || this.context.clock.nowMs() >= this.reviewAtMs) this.review();
     else if (!this.transfer.isWhole) this.reportHeld(piece);
   }

@@ -12,6 +12,8 @@ const RATE_STEP = 0.08;
 const JUMP_SECONDS = 2;
 /** How long a jump is given to load before it is overtaken by another. */
 const JUMP_PATIENCE_MS = 8000;
+/** The share of the delay that must be buffered to make up a lag cautiously. */
+const SPARE_SHARE = 0.6;
 
 export interface LiveHoldOptions {
   readonly live: LiveSource;
@@ -27,6 +29,8 @@ export interface LiveHoldOptions {
 export class LiveHold {
   private readonly delaySeconds: number;
   private isFollowing = true;
+  /** A lag that a scarce origin caused is made up slowly, since a jump would crowd it again. */
+  private isCautious = false;
   private jumpedAtMs: number | undefined;
   /** A rate that differs from this is the viewer's choice. */
   private ownRate = 1;
@@ -94,12 +98,17 @@ export class LiveHold {
     const { targetSeconds } = this;
     const lagSeconds = targetSeconds - playhead.seconds();
     const rate = playhead.rate();
+    this.isCautious = this.options.isOriginScarce() || (this.isCautious && lagSeconds > TOLERANCE_SECONDS);
     if (rate !== this.ownRate) {
       const hasCaughtUp = rate > 1 && lagSeconds <= 0;
       if (hasCaughtUp || rate === 1) this.setRate(1);
       if (rate !== 1) this.isFollowing = hasCaughtUp;
-    } else if (!this.isFollowing || (lagSeconds > 0 && this.options.isOriginScarce())) {
+    } else if (!this.isFollowing) {
       this.setRate(1);
+    } else if (lagSeconds > TOLERANCE_SECONDS && this.isCautious) {
+      const canSpare =
+        !this.options.isOriginScarce() && isBuffered(playhead.seconds() + SPARE_SHARE * this.delaySeconds);
+      this.setRate(canSpare ? 1 + RATE_STEP : 1);
     } else if (lagSeconds > JUMP_SECONDS) {
       if (isBuffered(targetSeconds) || clock.nowMs() - this.jumpedAtMs! > JUMP_PATIENCE_MS) this.jump(targetSeconds);
     } else if (Math.abs(lagSeconds) > TOLERANCE_SECONDS) {
