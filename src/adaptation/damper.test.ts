@@ -19,7 +19,7 @@ test('bars a layer that failed and all above it, twice as long the second time',
   const damper = new Damper();
   const allowedAt = (ms) => names(damper.allowed(layers, base, ms));
   damper.toward(base, layers, named(layers, 's1t0'), 10, 0);
-  expect([allowedAt(14_000), allowedAt(16_000)]).toEqual([['s0t0', 's0t1'], names(layers)]);
-  damper.toward(base, layers, named(layers, 's1t0'), 10, 20_000);
-  expect([allowedAt(49_000).length, allowedAt(51_000).length]).toEqual([2, 4]);
+  expect([allowedAt(39_000), allowedAt(41_000)]).toEqual([['s0t0', 's0t1'], names(layers)]);
+  damper.toward(base, layers, named(layers, 's1t0'), 10, 50_000);
+  expect([allowedAt(129_000).length, allowedAt(131_000).length]).toEqual([2, 4]);
 });

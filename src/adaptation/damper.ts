@@ -2,7 +2,7 @@ import { amplitude, contains, type LayerOption } from './layer-grid.ts';
 
 /** One late segment causes one step down. */
 const FALL_GAP_SECONDS = 3;
-const FIRST_BAN_MS = 15_000;
+const FIRST_BAN_MS = 40_000;
 const LONGEST_BAN_MS = 240_000;
 
 /**

@@ -36,10 +36,12 @@ export interface PlanRules<L> {
   readonly bitsPerSecond: number;
   /** Only then are transfers given up, since otherwise they are waiting for something other than the link. */
   readonly isStrained: boolean;
-  /** Pieces mostly wait for a neighbour to get them, so several may as well wait together. */
+  /** Pieces mostly wait for a neighbour to get them, so all base pieces may as well wait together. */
   readonly isSupplyShort: boolean;
   /** To rise above the segment before, a layer must have this many times the time that it needs. */
   readonly riseMargin: number;
+  /** And it must have this long. */
+  readonly riseLeadSeconds: number;
   /** Takes the aim and nothing else, even if playback has to wait. */
   readonly isStrict: boolean;
 }
@@ -70,9 +72,7 @@ export function planSegments<L extends LayerOption>(
     isLinkFull ||=
       loading >= LOADING_SEGMENTS || underWaySeconds + moreSeconds > SHARE_OF_DEADLINE * firstDeadlineSeconds;
     if (!isLinkFull) return layer;
-    const isBaseDue = rules.isSupplyShort
-      ? loading < LOADING_SEGMENTS
-      : !isBaseLoading && timeLeftSeconds < BASE_LEAD_SECONDS;
+    const isBaseDue = rules.isSupplyShort || (!isBaseLoading && timeLeftSeconds < BASE_LEAD_SECONDS);
     return asked ?? (!rules.isStrict && isBaseDue ? base : undefined);
   }
 
@@ -122,11 +122,14 @@ function chooseLayer<L extends LayerOption>(segment: SegmentState<L>, rules: Pla
   const secondsFor = (layer: L): number => segment.missingBits(layer) / bitsPerSecond;
   const isInTime = (layer: L): boolean => {
     const rises = layer !== asked && previous !== undefined && layer.bitsPerSecond > previous.bitsPerSecond;
+    if (rises && timeLeftSeconds < rules.riseLeadSeconds && secondsFor(layer) > 0) return false;
     const allowedSeconds = previous ? timeLeftSeconds : Math.max(timeLeftSeconds, ACCEPTED_WAIT_SECONDS);
     return backlogSeconds + secondsFor(layer) * (rises ? riseMargin : 1) <= allowedSeconds;
   };
   if (isStrict) return !inHand || !asked || secondsFor(aim) === 0 || isInTime(aim) ? aim : asked;
 
+  // Where a rise takes long to prepare, what is left of a layer that has failed would only be a rise and another fall.
+  if (rules.riseLeadSeconds && asked && previous && !contains(aim, asked) && !contains(previous, asked)) return aim;
   const isTooSlow = (layer: L): boolean =>
     secondsFor(layer) > 0 &&
     (!isInTime(layer) || (layer.bitsPerSecond > aim.bitsPerSecond && secondsFor(layer) > segment.seconds));

@@ -16,6 +16,7 @@ import { Target } from './target.ts';
 
 /** A layer that only just arrives in time would soon be late. A live segment has little time to begin with. */
 const RISE_MARGIN = { onDemand: 3, live: 1.6 };
+const NOTICE_SHARE = 0.5;
 /** With no origin to fall back on, a picture that starts on less would soon stop again. */
 const SCARCE_START_SEGMENTS = 3;
 /** Played segments show how long the layer on screen has stood. */
@@ -106,6 +107,7 @@ export class Picker {
       isStrained: this.link.isStrained && !this.isOriginScarce,
       isSupplyShort: this.isOriginScarce,
       riseMargin: preference.policy.isEager || this.isStrict ? 1 : RISE_MARGIN[live ? 'live' : 'onDemand'],
+      riseLeadSeconds: this.isStrict ? 0 : this.noticeSeconds(near),
       isStrict: this.isStrict,
     });
     for (const [index, segment] of segments.entries()) {
@@ -156,6 +158,11 @@ export class Picker {
     return Boolean(this.context.live && dependsOnPeers && this.preference().policy.readsBuffer);
   }
 
+  /** How long neighbours who set the pace need for a layer that is new here: a share of the buffer, beyond its first segments. */
+  private noticeSeconds(near: readonly Segment[]): number {
+    return this.isSwarmPaced ? NOTICE_SHARE * (near.length - 2) * this.options.manifest.segmentSeconds : 0;
+  }
+
   private chooseTarget(preference: Preference, near: readonly Segment[], bitsPerSecond: number | undefined): void {
     const { manifest, video } = this.options;
     const { engine, playhead, live } = this.context;
@@ -168,6 +175,7 @@ export class Picker {
       live?.edgeSeconds() ?? Infinity,
       near.at(-1)!.endSeconds + (live ? manifest.segmentSeconds : 0),
     );
+    const noticeMs = 500 * this.noticeSeconds(near);
     const layer = this.target.update(preference, {
       throughputBitsPerSecond,
       isSwarmPaced: this.isSwarmPaced,
@@ -175,7 +183,7 @@ export class Picker {
       bufferShare: (bufferedSeconds - seconds) / (fullSeconds - seconds),
       hasHole({ needs }, aheadSeconds) {
         const segment = near.find(({ endSeconds }) => seconds + aheadSeconds * rate < endSeconds);
-        return Boolean(segment && video.slotOf(segment)?.lacks(needs));
+        return Boolean(segment && video.slotOf(segment)?.lacks(needs, noticeMs));
       },
       probe: (higher) => probeLayer(higher, this.followed!, near.at(-1)!, this.context),
     });

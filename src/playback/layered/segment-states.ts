@@ -37,7 +37,7 @@ export function segmentStates(
     return {
       seconds: seconds / (playhead.rate() || 1),
       timeLeftSeconds: (slot?.timeLeftMs() ?? msUntil(segment.startSeconds, playhead)) / 1000,
-      asked: slot?.wanted,
+      asked: slot?.isFinal ? slot.shown : slot?.wanted,
       inHand: slot?.best()?.track,
       isFinal: slot?.isFinal ?? false,
       missingBits: (layer) => known.get(layer) ?? known.set(layer, audioBits + missing(layer, video)).get(layer)!,

@@ -56,6 +56,7 @@ export class Slot<T extends Track> {
   private readonly pending = new Map<string, { readonly controller: AbortController; loadedBytes: number }>();
   /** Refused or damaged, so not asked for again. */
   private readonly failed = new Set<string>();
+  private readonly noticeMs = new Map<string, number>();
   private readonly marginMs: number;
   private readonly isAwaited: boolean;
   private graceEndMs = -Infinity;
@@ -108,9 +109,11 @@ export class Slot<T extends Track> {
     return track && { track, pieces: track.needs.map((name) => this.held.get(name)!) };
   }
 
-  /** Whether any of these tracks was asked for, and is late or still on its way. */
-  lacks(names: readonly string[]): boolean {
-    return names.some((name) => this.wanted?.needs.includes(name) && this.missingBits(name, 1) > 0);
+  /** Whether any of these tracks was asked for at least `noticeMs` before its time, and is late or still on its way. */
+  lacks(names: readonly string[], noticeMs: number): boolean {
+    const wasAsked = (name: string): boolean =>
+      Boolean(this.wanted?.needs.includes(name)) && (this.noticeMs.get(name) ?? 0) >= noticeMs;
+    return names.some((name) => wasAsked(name) && this.missingBits(name, 1) > 0);
   }
 
   /** What is still to come of a piece that should have `wholeBits`. */
@@ -159,6 +162,7 @@ export class Slot<T extends Track> {
     const controller = new AbortController();
     const transfer = { controller, loadedBytes: 0 };
     this.pending.set(track.name, transfer);
+    this.noticeMs.set(track.name, this.timeLeftMs());
     const request = {
       track: track.name,
       position: segment.position,
