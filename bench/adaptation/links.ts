@@ -7,6 +7,7 @@ import { startSite } from '../../e2e/support/site.ts';
 import { figuresOf, linkScenarios } from '../../src/playback/layered/testing/link-scenarios.ts';
 import type { PlayerOptions } from '../../src/playback/player-api.ts';
 import type { Network } from '../network.ts';
+import { percent } from '../percent.ts';
 import { Downlink } from './downlink.ts';
 import { type Film, manifestOf } from './film.ts';
 import { plot } from './plot.ts';
@@ -14,7 +15,6 @@ import { describeStall, prepareWatcher } from './watcher.ts';
 
 const SECONDS = 100;
 const START_GAP_MS = 700;
-const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
 /** Every scenario at once in one browser, each viewer alone with an origin and a link. Gives the targets missed. */
 export async function runLinks(

@@ -1,3 +1,4 @@
+import { percent } from '../percent.ts';
 import type { Figures } from './figures.ts';
 import type { PlayerName, Row } from './rows.ts';
 
@@ -52,8 +53,4 @@ export function tableLine(result: Result): string {
 
 function line(text: (column: (typeof COLUMNS)[number]) => string): string {
   return `| ${COLUMNS.map((column) => text(column).padEnd(column[1])).join(' | ')} |`;
-}
-
-function percent(share: number, digits: number): string {
-  return `${(100 * share).toFixed(digits)}%`;
 }

@@ -1,12 +1,12 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { WANTED_LINKS } from '../../src/mesh/neighbourhood.ts';
+import { percent } from '../percent.ts';
 import { type Figures, RELAYS_PER_SECOND, runTrial } from './trial.ts';
 
 /** What `layercast serve` admits by default. */
 const MAX_SOCKETS = 20_000;
 const MIN_SOCKETS = 1000;
 
-const percent = (share: number): string => `${Math.round(100 * share)}%`;
 const kilobytes = (bytes: number): string => `${(bytes / 1000).toFixed(1)} kB`;
 
 const COLUMNS: Record<string, (figures: Figures) => string | number> = {
@@ -16,13 +16,14 @@ const COLUMNS: Record<string, (figures: Figures) => string | number> = {
   'Joins a second': ({ joinsPerSecond }) => Math.round(joinsPerSecond),
   'CPU for a join (early, late)': ({ joinCpuMs, earlyJoinCpuMs, lateJoinCpuMs }) =>
     `${joinCpuMs.toFixed(2)} ms (${earlyJoinCpuMs.toFixed(2)}, ${lateJoinCpuMs.toFixed(2)})`,
-  'Busy: server, generator': ({ serverBusy, generatorBusy }) => `${percent(serverBusy)}, ${percent(generatorBusy)}`,
+  'Busy: server, generator': ({ serverBusy, generatorBusy }) =>
+    `${percent(serverBusy, 0)}, ${percent(generatorBusy, 0)}`,
   'Memory each (heap)': ({ residentBytesEach, heapBytesEach }) =>
     `${kilobytes(residentBytesEach)} (${kilobytes(heapBytesEach)})`,
   'Relay: median, p99, worst': ({ relay }) =>
     relay ? `${[relay.medianMs, relay.p99Ms, relay.maxMs].map((ms) => ms.toFixed(1)).join(', ')} ms` : '',
   [`Busy at ${RELAYS_PER_SECOND} relays a second`]: ({ relay }) =>
-    relay ? percent((relay.cpuMs * RELAYS_PER_SECOND) / 1000) : '',
+    relay ? percent((relay.cpuMs * RELAYS_PER_SECOND) / 1000, 0) : '',
 };
 
 export function addSignalingBenchmark(program: Command): void {

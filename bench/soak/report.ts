@@ -1,3 +1,4 @@
+import { percent } from '../percent.ts';
 import type { Heap, Reading } from './tab.ts';
 
 /** Longer than it takes the store and the player's back buffer to fill. */
@@ -16,7 +17,6 @@ export interface Minute {
 }
 
 const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(2)} MB`;
-const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 const total = ({ heap }: Minute): number => heap.scriptBytes + heap.bufferBytes;
 
 export const TABLE_HEAD = `| Minute | Script heap | Buffers | Connections held | Links | Failed | Stalls |\n${'| --- '.repeat(7)}|`;
