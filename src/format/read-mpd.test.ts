@@ -94,6 +94,8 @@ test.each([
   ['its BaseURL is over 16384', MPD.replace('</Period>', `<BaseURL>${'x'.repeat(16_385)}</BaseURL></Period>`)],
   ['it lists no segments', LIVE.replace(/<S .*?>/, '')],
   ['its timeline has a gap', LIVE.replace('r="29"/>', '/><S t="150" d="2"/>')],
+  ['a segment of an impossible length', LIVE.replace('d="2"', 'd="1e-320"')],
+  ['a segment of an impossible length', LIVE.replace('d="2"', 'd="1e308"')],
   ['not an HTTP URL', MPD.replace('media="', 'media="file:///')],
 ])('says of a broken manifest that %s', (message, text) => {
   expect(() => read(text)).toThrow(message);

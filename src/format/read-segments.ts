@@ -18,8 +18,11 @@ export function readSegments(templates: Lineage, durationSeconds: number): Segme
   function add(ticks: number, count: number): void {
     if (segments.length + count > MAX_SEGMENTS) throw new ManifestError(`it lists over ${MAX_SEGMENTS} segments`);
     for (let left = count; left > 0; left--, time += ticks) {
-      const position = firstPosition + segments.length;
-      segments.push({ position, startSeconds: time / timescale, endSeconds: (time + ticks) / timescale });
+      const [startSeconds, endSeconds] = [time / timescale, (time + ticks) / timescale];
+      // Numbers that are sound one by one can still round to nothing, or overflow.
+      if (endSeconds <= startSeconds || endSeconds === Infinity)
+        throw new ManifestError('it lists a segment of an impossible length');
+      segments.push({ position: firstPosition + segments.length, startSeconds, endSeconds });
     }
   }
 
