@@ -17,10 +17,10 @@ function steered(world, policy, linkBitsPerSecond = Infinity) {
   const steering = new OverlaySteering(engine, world.clock, player, () => policy);
   let rank = 0;
   /** Gives the ranks of so many pieces of 2 s. */
-  async function watch(count, { onTime = true, timeLeftMs = 10_000 } = {}) {
+  async function watch(count, { onTime = true, timeLeftMs = 10_000, behindLiveMs = Infinity } = {}) {
     const ranks = [];
     while (ranks.push(rank) <= count) {
-      steering.asked({ rendition: RENDITIONS[rank].name, durationMs: 2000, timeLeftMs, behindLiveMs: Infinity });
+      steering.asked({ rendition: RENDITIONS[rank].name, durationMs: 2000, timeLeftMs, behindLiveMs });
       await world.clock.run(2000);
       steering.arrived({ onTime, peerShare: 0 });
       const carried = RENDITIONS.findLastIndex(({ bitsPerSecond }) => bitsPerSecond <= linkBitsPerSecond);
@@ -80,6 +80,19 @@ test('late pieces and an empty window send a viewer down one overlay a round, an
   await watch(4);
   expect(await watch(8, { onTime: false, timeLeftMs: 0 })).toEqual([2, 2, 2, 2, 1, 1, 0, 0]);
   expect((await watch(4)).at(-1)).toBe(2);
+});
+
+test.each([
+  ['falls as its buffer shrinks under 8 s', CORE, 10_000, [9000, 7000, 6000, 5000, 4000], [2, 2, 1, 1, 0]],
+  ['stays while a short buffer grows', CORE, 10_000, [1000, 2000, 3000, 4000, 5000], [2, 2, 2, 2, 2]],
+  ['stays at the live edge', CORE, 2000, [9000, 7000, 6000, 5000, 4000], [2, 2, 2, 2, 2]],
+  ['stays if the origin may carry it', { ...CORE, longestHoldMs: 20_000 }, 10_000, [9000, 7000, 6000], [2, 2, 2]],
+])('with every piece on time, a live viewer %s', async (_, policy, behindLiveMs, buffersMs, expected) => {
+  const { watch } = steered(new World(), policy);
+  await watch(1);
+  const ranks = [];
+  for (const timeLeftMs of buffersMs) ranks.push(...(await watch(1, { timeLeftMs, behindLiveMs })));
+  expect(ranks).toEqual(expected);
 });
 
 test('a piece that comes after closing sets no limit', async () => {

@@ -16,7 +16,8 @@ import type { Engine } from './engine-api.ts';
 const IDLE_FIGURES_MS = 30_000;
 /** The weight of one piece in the share that comes from neighbours. */
 const PEER_SHARE_WEIGHT = 0.25;
-const RISE_RESERVE_MS = 12_000;
+/** What a viewer who is behind live must have buffered to rise, and to stay while its buffer shrinks. */
+const RESERVE_MS = { rise: 12_000, stay: 8000 };
 const EMPTY_OVERLAY = overlayFigures({ viewers: 0, uploadCopies: 0, peerCopies: 0 });
 
 export interface Rendition {
@@ -65,6 +66,8 @@ export class OverlaySteering {
   private indicators: Indicators = { deliveryRatio: 1, windowState: 1 };
   private round: { startMs: number; due: number; onTime: number };
   private peerShare = 0;
+  /** Whether the piece had less time left than the one before it, of the same rendition. */
+  private isDraining = false;
   /** Since this overlay was entered, and until the viewer has settled in it. */
   private fetchedMs: number | undefined;
   private ceiling = Infinity;
@@ -82,6 +85,7 @@ export class OverlaySteering {
 
   asked(piece: AskedPiece): void {
     if (piece.rendition !== this.piece?.rendition) this.fetchedMs = 0;
+    this.isDraining = piece.rendition === this.piece?.rendition && piece.timeLeftMs < this.piece.timeLeftMs;
     if (isSettled(piece.timeLeftMs, this.fetchedMs ?? 0)) this.fetchedMs = undefined;
     this.piece = piece;
     this.review(false);
@@ -111,7 +115,7 @@ export class OverlaySteering {
     this.player.limit(undefined);
   }
 
-  /** A viewer is sent down only as a round ends. */
+  /** The algorithm sends a viewer down only as a round ends. */
   private review(endsRound: boolean): void {
     if (this.closed) return;
     const renditions = this.player.renditions();
@@ -133,18 +137,24 @@ export class OverlaySteering {
     if (!policy) return this.player.limit(undefined);
 
     const reachable = this.reach(renditions, ids, current, qualityClass > current, policy.algorithm);
-    const reach = policy.longestHoldMs === Infinity && this.isCatchingUp ? Math.min(reachable, current) : reachable;
+    const affordable = policy.longestHoldMs === Infinity ? this.affordable(current) : Infinity;
+    const reach = Math.min(reachable, affordable);
     const nowMs = this.clock.nowMs();
-    this.ceiling = reach < current && !endsRound ? Math.min(this.ceiling, current) : reach;
+    this.ceiling = reachable < current && !endsRound ? Math.min(this.ceiling, current, affordable) : reach;
     this.heldSinceMs = reach >= current && reach < qualityClass ? (this.heldSinceMs ?? nowMs) : undefined;
     const isFree = this.ceiling === ids.length - 1 || nowMs - (this.heldSinceMs ?? nowMs) >= policy.longestHoldMs;
     this.player.limit(isFree ? Infinity : this.ceiling);
   }
 
-  /** Behind a live edge that it could be at. With no origin to carry a rise, it would spend a buffer that it lacks. */
-  private get isCatchingUp(): boolean {
+  /**
+   * The highest rank that the buffer allows, behind a live edge that the viewer could be at. With no origin to carry it, a
+   * rise would spend a buffer that it lacks. The algorithm falls only once pieces are late, and by then a whole overlay
+   * has stalled and rushes the one below.
+   */
+  private affordable(current: number): number {
     const { behindLiveMs, durationMs, timeLeftMs } = this.piece!;
-    return behindLiveMs < Infinity && behindLiveMs > 2 * durationMs && timeLeftMs < RISE_RESERVE_MS;
+    if (behindLiveMs === Infinity || behindLiveMs <= 2 * durationMs || timeLeftMs >= RESERVE_MS.rise) return Infinity;
+    return this.isDraining && timeLeftMs < RESERVE_MS.stay ? Math.max(0, current - 1) : current;
   }
 
   private reach(
