@@ -159,3 +159,17 @@ test('a track that the player has left is no longer pushed', async () => {
   await world.until(Promise.all(watching));
   expect(receiver.stats()).toMatchObject({ peerBytes, duplicateBytes: 0 });
 });
+
+test.each([
+  ['keeps its levels where it left off', 100, false],
+  ['starts afresh on a channel that has restarted', 1, true],
+])('a viewer who comes back to a track %s', async (_, position, isFresh) => {
+  const world = new World();
+  const viewer = world.join();
+  await world.until(viewer.get(101, 0, { maxAgeMs: 8000 }));
+  viewer.engine.unfollow('v');
+  await world.until(viewer.get(position, 0, { maxAgeMs: 8000 }));
+  expect(flowsOf(viewer)[0].grantable(1n)).toBe(isFresh ? 1n : 0n);
+  await world.until(viewer.get(102, 0, { maxAgeMs: 8000 }));
+  expect(flowsOf(viewer)[0].grantable(1n)).toBe(1n);
+});

@@ -16,11 +16,15 @@ interface Level {
   readonly source: Neighbour | undefined;
 }
 
+/** By stripe. */
+export type Levels = readonly (Level | undefined)[];
+
 /**
  * One live track's flows at this viewer. Stripe i is block i of every piece.
  *
  * Flows cannot form a loop, because on each stripe a viewer's level is worse than its sender's: levels only ever get
- * better, a flow is asked only of the neighbour who set the level, and from then on nobody else can set it.
+ * better, a flow is asked only of the neighbour who set the level, and from then on nobody else can set it. Levels
+ * outlast a visit to the track, since the blocks that set them are still held and passed on.
  */
 export class FlowTrack {
   /** With stripes that have been asked for and not yet granted. */
@@ -34,13 +38,28 @@ export class FlowTrack {
   newestSealed = -1;
   /** The usual number of blocks in a piece. 0 before the first. */
   blocks = 0;
-  private readonly levels: (Level | undefined)[] = [];
+  /** Whether any block has set a level on this visit. Until then the track has no receivers. */
+  hasLevel = false;
+  private readonly levels: (Level | undefined)[];
+  /** Stripes whose level is of an earlier visit. A probe may have found them a sender whose level is worse. */
+  private staleStripes: BlockSet = 0n;
 
-  constructor(readonly track: number) {}
+  constructor(
+    readonly track: number,
+    earlierLevels: Levels = [],
+  ) {
+    this.levels = [...earlierLevels];
+    this.levels.forEach((level, stripe) => level && (this.staleStripes |= blockBit(stripe)));
+  }
 
-  /** Whether any block of the track has come from a known distance. Until then it has no receivers. */
-  get hasLevel(): boolean {
-    return this.levels.length > 0;
+  /** What the next visit to the track starts from. */
+  lastingLevels(): Levels {
+    return this.levels.map((level) => level && { ...level, source: undefined });
+  }
+
+  /** Those of the stripes that may be pushed to a neighbour. */
+  grantable(stripes: BlockSet): BlockSet {
+    return this.hasLevel ? stripes & ~this.staleStripes : 0n;
   }
 
   /** Takes in a checked block, `hops` from the origin, and gives the hops to pass it on with. */
@@ -50,7 +69,10 @@ export class FlowTrack {
     if (hops >= UNKNOWN_HOPS || (isPushed && !(source && (this.inflows.get(source) ?? 0n) & bit))) return UNKNOWN_HOPS;
     const level = this.levels[stripe];
     const isBetter = !level || position > level.position || (position === level.position && hops < level.hops);
-    if (isBetter) this.levels[stripe] = { position, hops, source };
+    if (!isBetter) return hops;
+    this.levels[stripe] = { position, hops, source };
+    this.hasLevel = true;
+    if (this.staleStripes) this.staleStripes &= ~bit;
     return hops;
   }
 

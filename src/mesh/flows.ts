@@ -9,9 +9,9 @@ import {
 import { type FlowMessage, type FlowRequestMessage, UNKNOWN_HOPS } from '../protocol/peer-messages.ts';
 import type { PieceId } from '../protocol/piece-id.ts';
 import { affordableStripes, type TrackLoad } from './flow-budget.ts';
-import { FlowTrack } from './flow-track.ts';
-import type { FollowedTracks } from './followed-tracks.ts';
-import type { Neighbour } from './neighbour.ts';
+import { FlowTrack, type Levels } from './flow-track.ts';
+import { type FollowedTracks, MAX_TRACKS } from './followed-tracks.ts';
+import { type Neighbour, setBounded } from './neighbour.ts';
 import type { Piece } from './piece.ts';
 import type { Clock } from './ports.ts';
 import type { Store } from './store.ts';
@@ -28,6 +28,8 @@ const SHED_ABOVE = 1.15;
 const REST_MS = 5000;
 /** A probe asks for this many stripes, which is all of them in any usual piece. */
 const PROBED_STRIPES = firstBlocks(128);
+/** A viewer who comes back to a track this much further back than it left, as after a restart, starts with no levels. */
+const FRESH_START_MS = 90_000;
 
 interface Parts {
   readonly store: Store;
@@ -42,6 +44,7 @@ interface Parts {
  */
 export class Flows {
   private readonly tracks = new Map<number, FlowTrack>();
+  private readonly earlierLevels = new Map<number, Levels>();
 
   constructor(
     private readonly clock: Clock,
@@ -137,7 +140,8 @@ export class Flows {
 
   requested(receiver: Neighbour, { track, stripes, afterPosition }: FlowRequestMessage): void {
     const flows = this.tracks.get(track);
-    const granted = flows?.hasLevel ? this.afford(flows, stripes) : 0n;
+    const grantable = flows?.grantable(stripes);
+    const granted = flows && grantable ? this.afford(flows, grantable) : 0n;
     receiver.link.send({ type: 'flow-grant', track, stripes: granted });
     if (!flows || !granted) return;
     const before = flows.outflows.get(receiver);
@@ -178,6 +182,7 @@ export class Flows {
       this.endInflows(flows);
       for (const [receiver, { stripes }] of flows.outflows) this.end(flows, receiver, stripes);
       this.tracks.delete(flows.track);
+      setBounded(this.earlierLevels, flows.track, flows.lastingLevels(), MAX_TRACKS);
     }
   }
 
@@ -208,10 +213,16 @@ export class Flows {
   }
 
   private open(track: number): FlowTrack | undefined {
-    if (!this.parts.followed.get(track)?.live) return undefined;
-    const flows = this.tracks.get(track) ?? new FlowTrack(track);
-    this.tracks.set(track, flows);
-    return flows;
+    const followed = this.parts.followed.get(track);
+    if (!followed?.live) return undefined;
+    if (!this.tracks.has(track)) {
+      const { position, stride, durationMs } = followed;
+      const earlier = this.earlierLevels.get(track) ?? [];
+      const farPosition = position + (FRESH_START_MS / durationMs) * stride;
+      const isFresh = earlier.some((level) => level && level.position > farPosition);
+      this.tracks.set(track, new FlowTrack(track, isFresh ? [] : earlier));
+    }
+    return this.tracks.get(track);
   }
 
   /** A viewer who is catching up asks for what neighbours already have, and has no use yet for what they would push. */

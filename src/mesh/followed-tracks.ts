@@ -2,7 +2,7 @@ import type { PieceId } from '../protocol/piece-id.ts';
 import { setBounded } from './neighbour.ts';
 import type { Clock } from './ports.ts';
 
-const MAX_TRACKS = 64;
+export const MAX_TRACKS = 64;
 const AHEAD_PIECES = 3;
 const LAPSE_PIECES = 3;
 const LAPSE_GRACE_MS = 2000;
