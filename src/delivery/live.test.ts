@@ -173,3 +173,18 @@ test.each([
   await world.until(viewer.get(102, 0, { maxAgeMs: 8000 }));
   expect(flowsOf(viewer)[0].grantable(1n)).toBe(1n);
 });
+
+test('a viewer who lags asks no flow of the one neighbour who is far ahead, and so takes no burst for a flood', async () => {
+  const world = new World();
+  const [ahead, lagging, ...others] = Array.from({ length: 6 }, () => world.join());
+  const live = { maxAgeMs: 60_000 };
+  for (const viewer of [lagging, ...others]) await world.until(viewer.get(1, 0, live));
+  await world.clock.run(2000);
+  for (let position = 13; position <= 24; position++) await world.until(ahead.get(position, 0, live));
+  await world.clock.run(500);
+  expect(lagging.stats().peers).toBeGreaterThanOrEqual(4);
+  await world.until(lagging.get(13, 3000, live));
+  await world.clock.run(1000);
+  expect(lagging.stats().peerBytes).toBeGreaterThan(0);
+  expect(lagging.stats()).toMatchObject({ droppedPeers: 0, duplicateBytes: 0 });
+});

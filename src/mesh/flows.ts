@@ -121,6 +121,8 @@ export class Flows {
     let left = maxStripes;
     for (const [source, stripes] of flows.sourcesOf(piece.id.position, piece.held)) {
       if (left <= 0 || !this.mayAsk(flows, source)) continue;
+      // It would push all its later pieces at once, and those that cannot be taken would count against it as a flood.
+      if (this.parts.followed.isOutOfReach(flows.track, source.positionOn(flows.track) ?? 0)) continue;
       this.ask(flows, source, blockSetOf(blockIndices(stripes).slice(0, left)));
       left -= countBlocks(stripes);
     }

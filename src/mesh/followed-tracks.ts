@@ -79,6 +79,12 @@ export class FollowedTracks {
   isUpcoming({ track, position }: PieceId): boolean {
     const followed = this.get(track);
     if (!followed?.live) return false;
-    return position > followed.position && position <= followed.position + AHEAD_PIECES * followed.stride;
+    return position > followed.position && !this.isOutOfReach(track, position);
+  }
+
+  /** Whether a piece is too far ahead of the player to be taken early. */
+  isOutOfReach(track: number, position: number): boolean {
+    const followed = this.get(track);
+    return !followed || position > followed.position + AHEAD_PIECES * followed.stride;
   }
 }
