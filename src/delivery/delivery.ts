@@ -1,5 +1,6 @@
 import type { Place } from '../mesh/followed-tracks.ts';
 import type { Piece } from '../mesh/piece.ts';
+import { LIVE_KEEP_MS } from '../mesh/store.ts';
 import { type BlockSet, countBlocks } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import { CrowdedWait } from './crowded-wait.ts';
@@ -13,7 +14,6 @@ import { NO_SUPPLY, survey } from './supply.ts';
 
 /** The time left can jump, as on a seek, so it is read at least this often. */
 const REVIEW_MS = 250;
-const LIVE_KEEP_MS = 90_000;
 const LADDER_STEP_UP = 2.5;
 
 /** Gets one piece by its deadline: from the store, from neighbours, or from the origin. */

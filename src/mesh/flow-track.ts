@@ -1,4 +1,4 @@
-import { blockBit, blockIndices, type BlockSet } from '../protocol/block-set.ts';
+import { blockBit, blockIndices, type BlockSet, blockSetOf } from '../protocol/block-set.ts';
 import { UNKNOWN_HOPS } from '../protocol/peer-messages.ts';
 import type { Neighbour } from './neighbour.ts';
 
@@ -38,18 +38,22 @@ export class FlowTrack {
   newestSealed = -1;
   /** The usual number of blocks in a piece. 0 before the first. */
   blocks = 0;
-  /** Whether any block has set a level on this visit. Until then the track has no receivers. */
-  hasLevel = false;
   private readonly levels: (Level | undefined)[];
-  /** Stripes whose level is of an earlier visit. A probe may have found them a sender whose level is worse. */
-  private staleStripes: BlockSet = 0n;
+  private readonly inheritedStripes: BlockSet;
+  /** Those whose level has been set on this visit. */
+  private levelledStripes: BlockSet = 0n;
 
   constructor(
     readonly track: number,
     earlierLevels: Levels = [],
   ) {
     this.levels = [...earlierLevels];
-    this.levels.forEach((level, stripe) => level && (this.staleStripes |= blockBit(stripe)));
+    this.inheritedStripes = blockSetOf(earlierLevels.flatMap((level, stripe) => (level ? [stripe] : [])));
+  }
+
+  /** Whether any block has set a level on this visit. Until then the track has no receivers. */
+  get hasLevel(): boolean {
+    return this.levelledStripes !== 0n;
   }
 
   /** What the next visit to the track starts from. */
@@ -57,9 +61,9 @@ export class FlowTrack {
     return this.levels.map((level) => level && { ...level, source: undefined });
   }
 
-  /** Those of the stripes that may be pushed to a neighbour. */
+  /** Those that may be pushed. An inherited level must be bettered first, as a probe may have found it a worse sender. */
   grantable(stripes: BlockSet): BlockSet {
-    return this.hasLevel ? stripes & ~this.staleStripes : 0n;
+    return this.hasLevel ? stripes & (this.levelledStripes | ~this.inheritedStripes) : 0n;
   }
 
   /** Takes in a checked block, `hops` from the origin, and gives the hops to pass it on with. */
@@ -71,8 +75,7 @@ export class FlowTrack {
     const isBetter = !level || position > level.position || (position === level.position && hops < level.hops);
     if (!isBetter) return hops;
     this.levels[stripe] = { position, hops, source };
-    this.hasLevel = true;
-    if (this.staleStripes) this.staleStripes &= ~bit;
+    this.levelledStripes |= bit;
     return hops;
   }
 

@@ -10,11 +10,11 @@ import { type FlowMessage, type FlowRequestMessage, UNKNOWN_HOPS } from '../prot
 import type { PieceId } from '../protocol/piece-id.ts';
 import { affordableStripes, type TrackLoad } from './flow-budget.ts';
 import { FlowTrack, type Levels } from './flow-track.ts';
-import { type FollowedTracks, MAX_TRACKS } from './followed-tracks.ts';
-import { type Neighbour, setBounded } from './neighbour.ts';
+import { type FollowedTracks, reachOf } from './followed-tracks.ts';
+import { MAX_TRACKS, type Neighbour, setBounded } from './neighbour.ts';
 import type { Piece } from './piece.ts';
 import type { Clock } from './ports.ts';
-import type { Store } from './store.ts';
+import { LIVE_KEEP_MS, type Store } from './store.ts';
 import type { UploadCapacity } from './upload-capacity.ts';
 import type { Uploads } from './uploads.ts';
 
@@ -28,8 +28,6 @@ const SHED_ABOVE = 1.15;
 const REST_MS = 5000;
 /** A probe asks for this many stripes, which is all of them in any usual piece. */
 const PROBED_STRIPES = firstBlocks(128);
-/** A viewer who comes back to a track this much further back than it left, as after a restart, starts with no levels. */
-const FRESH_START_MS = 90_000;
 
 interface Parts {
   readonly store: Store;
@@ -118,11 +116,13 @@ export class Flows {
     const flows = this.tracks.get(piece.id.track);
     if (!flows) return;
     if (this.isBehind(piece.id)) return this.endInflows(flows);
+    const followed = this.parts.followed.get(flows.track);
+    if (!followed) return;
     let left = maxStripes;
     for (const [source, stripes] of flows.sourcesOf(piece.id.position, piece.held)) {
       if (left <= 0 || !this.mayAsk(flows, source)) continue;
       // It would push all its later pieces at once, and those that cannot be taken would count against it as a flood.
-      if (this.parts.followed.isOutOfReach(flows.track, source.positionOn(flows.track) ?? 0)) continue;
+      if ((source.positionOn(flows.track) ?? 0) > reachOf(followed)) continue;
       this.ask(flows, source, blockSetOf(blockIndices(stripes).slice(0, left)));
       left -= countBlocks(stripes);
     }
@@ -220,7 +220,8 @@ export class Flows {
     if (!this.tracks.has(track)) {
       const { position, stride, durationMs } = followed;
       const earlier = this.earlierLevels.get(track) ?? [];
-      const farPosition = position + (FRESH_START_MS / durationMs) * stride;
+      // Further back than pieces are kept, as after a restart, the old levels would only bar every flow.
+      const farPosition = position + (LIVE_KEEP_MS / durationMs) * stride;
       const isFresh = earlier.some((level) => level && level.position > farPosition);
       this.tracks.set(track, new FlowTrack(track, isFresh ? [] : earlier));
     }

@@ -1,8 +1,7 @@
 import type { PieceId } from '../protocol/piece-id.ts';
-import { setBounded } from './neighbour.ts';
+import { MAX_TRACKS, setBounded } from './neighbour.ts';
 import type { Clock } from './ports.ts';
 
-export const MAX_TRACKS = 64;
 const AHEAD_PIECES = 3;
 const LAPSE_PIECES = 3;
 const LAPSE_GRACE_MS = 2000;
@@ -21,6 +20,11 @@ export interface FollowedTrack extends Place {
   readonly askedAtMs: number;
   /** 0 until a piece has arrived. */
   readonly bitsPerSecond: number;
+}
+
+/** The furthest position that may be taken before the player asks for it. */
+export function reachOf({ position, stride }: Place): number {
+  return position + AHEAD_PIECES * stride;
 }
 
 /** The tracks that the player has asked for lately. */
@@ -79,12 +83,6 @@ export class FollowedTracks {
   isUpcoming({ track, position }: PieceId): boolean {
     const followed = this.get(track);
     if (!followed?.live) return false;
-    return position > followed.position && !this.isOutOfReach(track, position);
-  }
-
-  /** Whether a piece is too far ahead of the player to be taken early. */
-  isOutOfReach(track: number, position: number): boolean {
-    const followed = this.get(track);
-    return !followed || position > followed.position + AHEAD_PIECES * followed.stride;
+    return position > followed.position && position <= reachOf(followed);
   }
 }

@@ -9,7 +9,7 @@ import type { Piece } from './piece.ts';
 import type { Link } from './ports.ts';
 import { MAX_STORED_PIECES } from './store.ts';
 
-const MAX_TRACKS = 64;
+export const MAX_TRACKS = 64;
 const MAX_DECLINED = 64;
 const FIRST_SHUN_MS = 1000;
 const MAX_SHUN_MS = 60_000;

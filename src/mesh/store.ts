@@ -10,6 +10,7 @@ import type { Checker } from './ports.ts';
 
 export const MAX_STORE_BYTES = 96 * 1024 * 1024;
 export const MAX_STORED_PIECES = 2048;
+export const LIVE_KEEP_MS = 90_000;
 const MAX_KEYS = 8;
 
 /** A decoded block has no one neighbour. */
