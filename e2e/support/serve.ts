@@ -13,6 +13,8 @@ export interface ServeOptions {
   /** For a restart. Any free port, unless given. */
   readonly port?: number;
   readonly args?: readonly string[];
+  /** Another build's program, such as the released one. */
+  readonly cli?: string;
 }
 
 export interface Served extends Child {
@@ -26,9 +28,9 @@ export interface Served extends Child {
 
 /** Starts the built `layercast serve`. */
 export async function startServe(options: ServeOptions = {}): Promise<Served> {
-  const { folder, origins = [], host = '127.0.0.1', args = [] } = options;
+  const { folder, origins = [], host = '127.0.0.1', args = [], cli = CLI } = options;
   const child = startChild(process.execPath, [
-    CLI,
+    cli,
     'serve',
     ...(folder ? [folder] : []),
     ...['--host', host, '--port', String(options.port ?? 0)],
