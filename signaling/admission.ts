@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import { canonicalUrl, type UrlRules } from '../src/protocol/canonical-url.ts';
 import type { JoinMessage } from '../src/protocol/signaling-messages.ts';
 import { badToken } from './join-token.ts';
-import { notAllowedMessage, type OriginAccess } from './origin-access.ts';
+import type { OriginAccess } from './origin-access.ts';
+import { type BoundedMatch, SLOW_MATCH_MESSAGE } from './path-matcher.ts';
 import { parseHttpUrl } from './settings.ts';
 import { Refusal } from './viewer-messages.ts';
 
@@ -21,29 +22,45 @@ export function digest(purpose: string, text: string): string {
 }
 
 /** `granted` is the stream that the viewer's token names, if the server needs tokens. Throws `Refusal`. */
-export function admit(join: JoinMessage, access: OriginAccess, granted?: string): Admission {
+export async function admit(
+  join: JoinMessage,
+  access: OriginAccess,
+  bounded: BoundedMatch,
+  granted?: string,
+): Promise<Admission> {
   const { secret, url, sealed, name } = join;
   const manifest = new URL(url);
   const isAllowed = sealed ? access.acceptsPackaged(manifest) : access.routeTo(manifest) !== undefined;
-  if (!isAllowed) throw new Refusal('origin-not-allowed', notAllowedMessage(manifest));
+  if (!isAllowed) throw new Refusal('origin-not-allowed', access.whyNotAllowed(manifest));
 
   const id = digest('viewer', secret);
   // A join can pair any URL with any name or id. So the grant is part of the room, and leads to no other grant's viewers.
-  const wing = granted === undefined ? '' : `:${digest('grant', matchGrant(granted, join, access))}`;
+  const wing = granted === undefined ? '' : `:${digest('grant', await matchGrant(granted, join, access, bounded))}`;
   if (sealed) return { id, room: `packaged:${sealed}${wing}`, stream: sealed };
   const rules = access.rulesFor(manifest);
-  const stream = name ? digest('name', name) : digest('url', canonicalUrl(url, rules));
+  const stream = name ? digest('name', name) : digest('url', await canonicalForm(url, rules, bounded));
   return { id, room: `notarized:${stream}${wing}`, stream, rules };
 }
 
+async function canonicalForm(url: string, rules: UrlRules, bounded: BoundedMatch): Promise<string> {
+  const form = await bounded(() => canonicalUrl(url, rules));
+  if (form === undefined) throw new Refusal('over-limit', SLOW_MATCH_MESSAGE);
+  return form;
+}
+
 /** The grant, in a form that is alike for all viewers of the stream. */
-function matchGrant(granted: string, { url, sealed, name }: JoinMessage, access: OriginAccess): string {
+async function matchGrant(
+  granted: string,
+  { url, sealed, name }: JoinMessage,
+  access: OriginAccess,
+  bounded: BoundedMatch,
+): Promise<string> {
   // A packaged stream has several manifests in one folder, and a player may fall back from one to another.
-  const formOf = (manifest: URL): string =>
-    canonicalUrl((sealed ? new URL('.', manifest) : manifest).href, access.rulesFor(manifest));
+  const formOf = (manifest: URL): Promise<string> =>
+    canonicalForm((sealed ? new URL('.', manifest) : manifest).href, access.rulesFor(manifest), bounded);
   const grantedUrl = parseHttpUrl(granted);
-  const own = formOf(new URL(url));
-  if (grantedUrl && formOf(grantedUrl) === own) return `url ${own}`;
+  const own = await formOf(new URL(url));
+  if (grantedUrl && (await formOf(grantedUrl)) === own) return `url ${own}`;
   if (granted === name) return `name ${name}`;
   throw badToken(`is for another stream. Its "stream" claim must be the manifest's URL, or the player's streamName`);
 }

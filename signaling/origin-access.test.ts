@@ -52,3 +52,19 @@ test('behind a proxy accepts its own packaged streams, and fetches only from lis
   const viewer = await site.join({ url: `${cdn.url}/live.m3u8` }, proxied);
   for (const { url: own } of [site, proxy]) expectFailure(await viewer.notarize(`${own}/admin`), 'origin-not-allowed');
 });
+
+test('with selfFetch off accepts its own packaged streams, and fetches nothing from itself', async () => {
+  const cdn = await startHttp(({ url }, response) => response.writeHead(302, { location: site.url + url }).end());
+  const site = await startSignaling({ selfFetch: false, origins: [cdn.url] }, serveByHost);
+  for (const own of [site.url, `http://localhost:${site.port}`]) {
+    expect((await site.join({ url: `${own}/manifest.mpd`, sealed: 'packaged' })).welcome.type).toBe('welcome');
+  }
+  const message = expect.stringContaining('--no-self-fetch');
+  expect((await site.join()).welcome).toMatchObject({ code: 'origin-not-allowed', message });
+  const join = () => site.join({ url: `${cdn.url}/live.m3u8` });
+  const [viewer] = [await join(), await join()];
+  for (const { url } of [site, cdn]) {
+    expectFailure(await viewer.notarize(`${url}/7.ts`), 'origin-not-allowed', /--no-self-fetch/);
+  }
+  expect(site.requests).toEqual([]);
+});

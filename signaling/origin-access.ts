@@ -2,15 +2,18 @@ import type { IncomingMessage } from 'node:http';
 import { networkInterfaces } from 'node:os';
 import type { UrlRules } from '../src/protocol/canonical-url.ts';
 import { isProxied } from './caller.ts';
+import type { OriginHeaders } from './origin-headers.ts';
 import { parseHttpUrl, type Settings } from './settings.ts';
 
 const ADDRESSES_KEPT_MS = 10_000;
 
-/** Where the notary connects for a URL. */
+/** Where the notary connects for a URL, and what the operator has said of that origin. */
 export interface Route {
   readonly host: string;
   readonly port: number;
   readonly isSelf: boolean;
+  readonly headers?: OriginHeaders;
+  readonly sharesPrivate?: boolean;
 }
 
 let machine = { hostnames: new Set<string>(), listedAtMs: -Infinity };
@@ -32,10 +35,6 @@ export function bareHostname(url: URL): string {
 
 function portOf(url: URL): number {
   return Number(url.port || (url.protocol === 'https:' ? 443 : 80));
-}
-
-export function notAllowedMessage({ origin }: URL): string {
-  return `The origin ${origin} is not allowed. Start the server with --origin ${origin}, or add it to the origins of createSignaling.`;
 }
 
 /**
@@ -64,16 +63,29 @@ export class OriginAccess {
 
   /** A packaged stream makes the server fetch nothing, so its own name is enough even behind a proxy. */
   acceptsPackaged(url: URL): boolean {
-    return this.isNamedByHostHeader(url) || this.routeTo(url) !== undefined;
+    return this.isNamedByHostHeader(url) || this.leadsToSelf(url) || this.routeTo(url) !== undefined;
   }
 
   /** Undefined if the notary may not fetch this. */
   routeTo(url: URL): Route | undefined {
-    if (this.settings.origins.has(url.origin)) {
-      return { host: bareHostname(url), port: portOf(url), isSelf: false };
+    const { origins, originHeaders, sharePrivate, selfFetch } = this.settings;
+    if (!origins.has(url.origin)) return selfFetch && this.leadsToSelf(url) ? this.self : undefined;
+    return {
+      host: bareHostname(url),
+      port: portOf(url),
+      isSelf: false,
+      headers: originHeaders.get(url.origin),
+      sharesPrivate: sharePrivate.has(url.origin),
+    };
+  }
+
+  /** For a URL that has no route. */
+  whyNotAllowed(url: URL): string {
+    const { origin } = url;
+    if (this.leadsToSelf(url)) {
+      return `The origin ${origin} is this server, from which the notary may not fetch. Start the server without --no-self-fetch (selfFetch: false in createSignaling), or with --origin ${origin}.`;
     }
-    const isSelf = this.isOwnAddress(url) || (url.protocol === this.protocol && this.isNamedByHostHeader(url));
-    return isSelf && this.isDirect ? this.self : undefined;
+    return `The origin ${origin} is not allowed. Start the server with --origin ${origin}, or add it to the origins of createSignaling.`;
   }
 
   /**
@@ -85,6 +97,11 @@ export class OriginAccess {
     if (!this.isOwnAddress(manifest) || this.settings.origins.has(manifest.origin)) return rules;
     const main = new URL(`${this.protocol}//localhost:${this.self.port}`).origin;
     return { ...rules, mirrors: { ...rules.mirrors, [manifest.origin]: rules.mirrors[main] ?? main } };
+  }
+
+  private leadsToSelf(url: URL): boolean {
+    const isSelf = this.isOwnAddress(url) || (url.protocol === this.protocol && this.isNamedByHostHeader(url));
+    return isSelf && this.isDirect;
   }
 
   private isOwnAddress(url: URL): boolean {

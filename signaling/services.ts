@@ -3,6 +3,7 @@ import type { IceServers } from './ice-servers.ts';
 import { Monitor } from './monitor.ts';
 import { Notary } from './notary/notary.ts';
 import { MemorySources } from './notary/sources.ts';
+import { isSurelyLinear, PathMatcher } from './path-matcher.ts';
 import { Cluster } from './redis/cluster.ts';
 import { RedisRooms } from './redis/redis-rooms.ts';
 import { RedisSources } from './redis/redis-sources.ts';
@@ -17,6 +18,8 @@ export interface Services {
   readonly notary: Notary;
   readonly ice: IceServers;
   readonly monitor: Monitor;
+  /** Absent if no pattern can take long. */
+  readonly paths?: PathMatcher;
   readonly cluster?: Cluster;
 }
 
@@ -39,5 +42,6 @@ export function startServices(settings: Settings, ice: IceServers, onNewKey: () 
   if (signingKeys.length === 0) cluster?.onEnrolled(() => void agreeOnKey());
 
   const rooms = cluster ? new RedisRooms(cluster) : new MemoryRooms(Math.random);
-  return { settings, rooms, notary, ice, monitor: new Monitor(log), cluster };
+  const paths = settings.rules.ignorePaths.every(isSurelyLinear) ? undefined : new PathMatcher();
+  return { settings, rooms, notary, ice, paths, monitor: new Monitor(log), cluster };
 }

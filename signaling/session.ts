@@ -7,6 +7,7 @@ import { TURN_CREDENTIAL_MS } from './ice-servers.ts';
 import { streamOfToken } from './join-token.ts';
 import { NotaryDesk } from './notary/notary-desk.ts';
 import type { OriginAccess } from './origin-access.ts';
+import type { BoundedMatch } from './path-matcher.ts';
 import { answerInRoom } from './room-messages.ts';
 import type { Member } from './rooms.ts';
 import type { Services } from './services.ts';
@@ -91,7 +92,7 @@ export class Session {
   private async join(message: JoinMessage): Promise<void> {
     if (this.member) throw new Refusal('bad-message', 'A socket joins once. Open another for another stream.');
     const { socket, access, caller } = this;
-    const { rooms, notary, monitor, settings } = this.services;
+    const { rooms, notary, monitor, settings, paths } = this.services;
     if (!caller.isPageAllowed) {
       const advice =
         'Start the server with its origin as --page-origin, or add that to the pageOrigins of createSignaling.';
@@ -99,12 +100,14 @@ export class Session {
     }
     const { tokenSecrets } = settings;
     const granted = tokenSecrets.length > 0 ? await streamOfToken(message.token, tokenSecrets) : undefined;
-    const member = memberOn(admit(message, access, granted), caller, socket);
-    const { stream, rules } = member;
+    const { address = '' } = caller;
+    const bounded: BoundedMatch = paths?.forViewer(address, () => socket.isOpen) ?? (async (match) => match());
+    const member = memberOn(await admit(message, access, bounded, granted), caller, socket);
+    const { stream, room, rules } = member;
     this.member = member;
     if (rules) {
       const hasCompany = async (): Promise<boolean> => socket.isOpen && (await rooms.audience(member)) > 1;
-      this.desk = new NotaryDesk(notary, { stream, rules, access, hasCompany });
+      this.desk = new NotaryDesk(notary, { stream, room, address, rules, bounded, access, hasCompany });
     }
     await rooms.join(member);
     monitor.joined();

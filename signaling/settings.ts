@@ -2,6 +2,7 @@ import { createPrivateKey, type KeyObject } from 'node:crypto';
 import proxyAddress from 'proxy-addr';
 import type { UrlRules } from '../src/protocol/canonical-url.ts';
 import { type Log, logProblems } from './log.ts';
+import { type OriginHeaders, parseOriginHeaders } from './origin-headers.ts';
 import type { SignalingOptions } from './signaling-options.ts';
 
 /** What HS256 asks for. A shorter secret could be guessed from any one token. */
@@ -14,6 +15,10 @@ export interface Settings {
   readonly trustedMesh: boolean;
   readonly path: string;
   readonly origins: ReadonlySet<string>;
+  readonly originHeaders: ReadonlyMap<string, OriginHeaders>;
+  readonly sharePrivate: ReadonlySet<string>;
+  readonly selfFetch: boolean;
+  readonly exactUrls: boolean;
   readonly rules: UrlRules;
   readonly redis?: string;
   readonly stun: boolean;
@@ -34,10 +39,21 @@ export function parseSettings(options: SignalingOptions): Settings {
   if (!/^\/[^?#\s]*$/.test(path)) throw new Error(`${JSON.stringify(path)} is not a path. Write it like /signal.`);
   if (typeof log !== 'function') throw new Error('The option log must be a function.');
   const mirrors = parseMirrors(options.mirrors ?? {});
+  const originHeaders = parseHeadersByOrigin(options.originHeaders ?? {});
+  const sharePrivate = new Set(listOf(options, 'sharePrivate').map(parseOrigin));
   return {
     path,
     trustedMesh: switchOf(options, 'trustedMesh'),
-    origins: new Set([...listOf(options, 'origins').map(parseOrigin), ...Object.entries(mirrors).flat()]),
+    origins: new Set([
+      ...listOf(options, 'origins').map(parseOrigin),
+      ...Object.entries(mirrors).flat(),
+      ...originHeaders.keys(),
+      ...sharePrivate,
+    ]),
+    originHeaders,
+    sharePrivate,
+    selfFetch: switchOf(options, 'selfFetch', true),
+    exactUrls: switchOf(options, 'exactUrls'),
     rules: {
       ignoreParams: listOf(options, 'ignoreParams').map(parseParamName),
       ignorePaths: listOf(options, 'ignorePaths').map(parsePathPattern),
@@ -68,8 +84,8 @@ function listOf(options: SignalingOptions, name: keyof SignalingOptions): string
   throw new Error(`The option ${name} must be an array of strings.`);
 }
 
-function switchOf(options: SignalingOptions, name: keyof SignalingOptions): boolean {
-  const value = options[name] ?? false;
+function switchOf(options: SignalingOptions, name: keyof SignalingOptions, usual: boolean = false): boolean {
+  const value = options[name] ?? usual;
   if (typeof value === 'boolean') return value;
   throw new Error(`The option ${name} must be true or false.`);
 }
@@ -116,6 +132,23 @@ function parseMirrors(given: Readonly<Record<string, string>>): Record<string, s
   const chained = Object.values(mirrors).find((origin) => origin in mirrors);
   if (chained) throw new Error(`${chained} is both a mirror and mirrored. Point every mirror at one main origin.`);
   return mirrors;
+}
+
+function parseHeadersByOrigin(given: unknown): Map<string, OriginHeaders> {
+  const misshapen = new Error(
+    "The option originHeaders must be like { 'https://cdn.example.com': { Name: 'value' } }.",
+  );
+  const entriesOf = (value: unknown): [string, unknown][] => {
+    if (Object.prototype.toString.call(value) === '[object Object]') return Object.entries(value as object);
+    throw misshapen;
+  };
+  const lists = new Map<string, [string, unknown][]>();
+  for (const [url, headers] of entriesOf(given)) {
+    if (!parseHttpUrl(url)) throw misshapen;
+    const origin = parseOrigin(url);
+    lists.set(origin, [...(lists.get(origin) ?? []), ...entriesOf(headers)]);
+  }
+  return new Map([...lists].map(([origin, headers]) => [origin, parseOriginHeaders(origin, headers)]));
 }
 
 function parseRedisUrl(text: string): string {

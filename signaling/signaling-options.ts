@@ -11,6 +11,14 @@ export interface SignalingOptions {
   readonly ignorePaths?: readonly string[];
   /** From a mirror's origin to the origin whose files it serves. Both are accepted as if in `origins`. */
   readonly mirrors?: Readonly<Record<string, string>>;
+  /** Headers that the notary sends to one origin alone, by origin and name. The origin is accepted as if in `origins`. */
+  readonly originHeaders?: Readonly<Record<string, Readonly<Record<string, string>>>>;
+  /** Origins whose pieces are shared in spite of `Cache-Control: private` and `Vary`. Accepted as if in `origins`. */
+  readonly sharePrivate?: readonly string[];
+  /** Shares a piece only between viewers whose URLs for it are equal, for sites that watermark each viewer. */
+  readonly exactUrls?: boolean;
+  /** Whether the notary may fetch from this server's own address. True unless given. */
+  readonly selfFetch?: boolean;
   /** Vouches for every viewer, as on a company network, so that they may recode blocks before checking them. */
   readonly trustedMesh?: boolean;
   /** A `redis://` or `rediss://` URL. All servers that are given the same one act as one. */

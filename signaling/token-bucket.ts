@@ -12,11 +12,12 @@ export class TokenBucket {
     this.tokens = rate.burst;
   }
 
-  take(): boolean {
+  /** Only if `reserve` tokens would be left. */
+  take(reserve: number = 0): boolean {
     const nowMs = performance.now();
     this.tokens = Math.min(this.rate.burst, this.tokens + ((nowMs - this.filledAtMs) / 1000) * this.rate.perSecond);
     this.filledAtMs = nowMs;
-    if (this.tokens < 1) return false;
+    if (this.tokens < 1 + reserve) return false;
     this.tokens -= 1;
     return true;
   }

@@ -5,6 +5,7 @@ import { variantOf } from '../../src/protocol/piece-id.ts';
 import { MAX_PIECE_BYTES } from '../../src/protocol/seal.ts';
 import type { NotarizeMessage, ServerMessage } from '../../src/protocol/signaling-messages.ts';
 import type { OriginAccess } from '../origin-access.ts';
+import { type BoundedMatch, SLOW_MATCH_MESSAGE } from '../path-matcher.ts';
 import { sha256 } from '../sealer.ts';
 import { parseHttpUrl } from '../settings.ts';
 import { type Rate, TokenBucket } from '../token-bucket.ts';
@@ -24,7 +25,12 @@ const MAX_WAITING_ASKS = 200;
 /** The viewer at a desk. */
 export interface Asker {
   readonly stream: string;
+  readonly room: string;
+  /** As `Caller.address`, and empty for this machine. */
+  readonly address: string;
   readonly rules: UrlRules;
+  /** Whatever applies `rules` to a viewer's URL goes through this. */
+  readonly bounded: BoundedMatch;
   readonly access: OriginAccess;
   /** Whether it is still connected, and someone else is in its room. */
   hasCompany(): Promise<boolean>;
@@ -53,19 +59,21 @@ export class NotaryDesk {
   }
 
   private async notarize({ url: urlText, range, track, position, notBeforeMs = 0 }: NotarizeMessage): Promise<string> {
-    const { stream, rules, access } = this.asker;
+    const { stream, room, address: viewerAddress, rules, access, bounded } = this.asker;
     const url = parseHttpUrl(urlText);
     if (!url) throw new NotaryFailure('not-shareable', 'Only pieces with an absolute http or https URL are shared.');
     allowedRoute(url, access);
     if (range && range.end - range.start > MAX_PIECE_BYTES) throw tooLarge();
 
-    const sourceDigest = sha256(canonicalSource(urlText, range, rules));
+    const canonical = await bounded(() => canonicalSource(urlText, range, rules));
+    if (canonical === undefined) throw new NotaryFailure('not-shareable', SLOW_MATCH_MESSAGE);
+    const sourceDigest = sha256(canonical);
     const source = toBase64Url(sourceDigest);
     const ask: Ask = {
       source,
       address: toBase64Url(sha256(`${source} ${url.href}`)),
       notBeforeMs: Math.min(notBeforeMs, Date.now()),
-      fetch: (known) => this.fetch({ url, range, access }, known, ask.notBeforeMs),
+      fetch: (known) => this.fetch({ url, range, access, room, viewerAddress }, known, ask.notBeforeMs),
     };
     const fetched = (await this.notary.sources.lookUp(ask)) ?? (await this.obtain(ask));
     return this.notary.seal(stream, { track, position, variant: variantOf(sourceDigest) }, sourceDigest, fetched);

@@ -1,7 +1,7 @@
 import http, { type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
 import https from 'node:https';
 import { isIP } from 'node:net';
-import { bareHostname, notAllowedMessage, type OriginAccess, type Route } from '../origin-access.ts';
+import { bareHostname, type OriginAccess, type Route } from '../origin-access.ts';
 import { parseHttpUrl } from '../settings.ts';
 import { NotaryFailure } from './failure.ts';
 
@@ -17,9 +17,16 @@ export interface OriginGet {
   readonly signal: AbortSignal;
 }
 
+export interface OriginAnswer {
+  readonly response: IncomingMessage;
+  /** The one that answered, after any redirects. */
+  readonly origin: string;
+  readonly sharesPrivate: boolean;
+}
+
 export function allowedRoute(url: URL, access: OriginAccess): Route {
   const route = access.routeTo(url);
-  if (!route) throw new NotaryFailure('origin-not-allowed', notAllowedMessage(url));
+  if (!route) throw new NotaryFailure('origin-not-allowed', access.whyNotAllowed(url));
   return route;
 }
 
@@ -29,16 +36,18 @@ export class OriginClient {
   private readonly httpsAgent = new https.Agent(AGENT_OPTIONS);
 
   /** Follows redirects. The caller reads or destroys the answer. */
-  async get(request: OriginGet): Promise<IncomingMessage> {
+  async get(request: OriginGet): Promise<OriginAnswer> {
     let { url } = request;
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       const response = await this.send({ ...request, url });
-      if (!REDIRECT_STATUSES.has(response.statusCode ?? 0)) return response;
+      const { sharesPrivate = false } = allowedRoute(url, request.access);
+      const answer = { response, origin: url.origin, sharesPrivate };
+      if (!REDIRECT_STATUSES.has(response.statusCode ?? 0)) return answer;
       discard(response);
       const { location } = response.headers;
       const next = location && parseHttpUrl(location, url);
       if (!next) throw new NotaryFailure('fetch-failed', 'The origin redirected to something that is no HTTP URL.');
-      if (variesByViewer(response)) throw new NotaryFailure('not-shareable', 'The origin redirects viewers apart.');
+      checkSameForAll(answer);
       url = next;
     }
     throw new NotaryFailure('fetch-failed', `The origin redirected more than ${MAX_REDIRECTS} times.`);
@@ -51,13 +60,14 @@ export class OriginClient {
 
   private send(request: OriginGet): Promise<IncomingMessage> {
     const { url, signal } = request;
-    const { host, port, isSelf } = allowedRoute(url, request.access);
+    // Looked up for each hop, so that no origin's headers follow a redirect to another.
+    const { host, port, isSelf, headers } = allowedRoute(url, request.access);
     const isSecure = url.protocol === 'https:';
     const options: https.RequestOptions = {
       host,
       port,
       path: url.pathname + url.search,
-      headers: { host: url.host, 'user-agent': USER_AGENT, accept: '*/*', ...request.headers },
+      headers: { host: url.host, 'user-agent': USER_AGENT, accept: '*/*', ...headers, ...request.headers },
       agent: isSecure ? this.httpsAgent : this.httpAgent,
       signal,
       servername: isIP(bareHostname(url)) ? '' : url.hostname,
@@ -87,6 +97,15 @@ export function discard(response: IncomingMessage): void {
   else response.destroy();
 }
 
-export function variesByViewer({ headers }: IncomingMessage): boolean {
-  return /(^|,)\s*(cookie|authorization|\*)\s*(,|$)/i.test(headers.vary ?? '');
+export function checkSameForAll({ response, origin, sharesPrivate }: OriginAnswer): void {
+  if (!sharesPrivate && /(^|,)\s*(cookie|authorization|\*)\s*(,|$)/i.test(response.headers.vary ?? '')) {
+    throw keptPrivate(origin, 'says in its Vary header that this piece differs between viewers');
+  }
+}
+
+export function keptPrivate(origin: string, cause: string): NotaryFailure {
+  return new NotaryFailure(
+    'not-shareable',
+    `The origin ${origin} ${cause}. If all viewers get the same bytes, start the server with --share-private ${origin}, or add it to the sharePrivate of createSignaling.`,
+  );
 }

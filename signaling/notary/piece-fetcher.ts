@@ -1,13 +1,11 @@
 import type { ByteRange } from '../../src/protocol/canonical-url.ts';
 import type { OriginAccess } from '../origin-access.ts';
 import type { BlockHashes } from '../sealer.ts';
-import { type Rate, TokenBucket } from '../token-bucket.ts';
 import { NotaryFailure } from './failure.ts';
+import { FairShare } from './fair-share.ts';
 import { hashResponse } from './hash-response.ts';
 import { discard, OriginClient } from './origin-client.ts';
 
-const FETCH_RATE: Rate = { burst: 2000, perSecond: 200 };
-const MAX_FETCHES = 128;
 const HEADERS_TIMEOUT_MS = 5000;
 const FETCH_TIMEOUT_MS = 20_000;
 
@@ -25,22 +23,26 @@ export interface PieceAddress {
   readonly url: URL;
   readonly range?: ByteRange;
   readonly access: OriginAccess;
+  /** Whose share of the notary the fetch uses. */
+  readonly room: string;
+  readonly viewerAddress: string;
 }
 
 /** Fetches and hashes pieces, within the whole server's limits on time, rate and concurrency. */
 export class PieceFetcher {
   private readonly client = new OriginClient();
-  private readonly budget = new TokenBucket(FETCH_RATE);
+  private readonly shares = new FairShare();
   private readonly running = new Set<AbortController>();
 
   /** With `earlier`, an origin that says nothing has changed need send no body. Throws only `NotaryFailure`. */
   async fetch(address: PieceAddress, earlier?: Fetched): Promise<Fetched> {
-    if (this.running.size >= MAX_FETCHES || !this.budget.take()) {
-      throw new NotaryFailure('over-limit', 'The notary is fetching as much as it may. Ask again later.');
-    }
-    const { url, range, access } = address;
-    const fetchedAtMs = Date.now();
+    const { url, range, access, room, viewerAddress } = address;
     const controller = new AbortController();
+    const release = this.shares.take({ origin: url.origin, room, address: viewerAddress }, () =>
+      controller.abort(overShare()),
+    );
+    if (!release) throw overShare();
+    const fetchedAtMs = Date.now();
     const { signal } = controller;
     const headers = {
       'accept-encoding': 'identity',
@@ -51,12 +53,13 @@ export class PieceFetcher {
     const fetchTimer = setTimeout(() => controller.abort(), FETCH_TIMEOUT_MS);
     this.running.add(controller);
     try {
-      const response = await this.client.get({ url, access, headers, signal });
+      const answer = await this.client.get({ url, access, headers, signal });
+      const { response } = answer;
       clearTimeout(headersTimer);
       try {
         if (response.statusCode === 304 && earlier?.etag) return { ...earlier, fetchedAtMs };
         const { etag } = response.headers;
-        const blocks = await hashResponse(response, range);
+        const blocks = await hashResponse(answer, range);
         return { blocks, fetchedAtMs, etag: etag?.startsWith('"') ? etag : undefined };
       } finally {
         discard(response);
@@ -67,6 +70,7 @@ export class PieceFetcher {
       clearTimeout(headersTimer);
       clearTimeout(fetchTimer);
       this.running.delete(controller);
+      release();
     }
   }
 
@@ -76,8 +80,13 @@ export class PieceFetcher {
   }
 }
 
+function overShare(): NotaryFailure {
+  return new NotaryFailure('over-limit', 'The notary is fetching as much as it may for this stream. Ask again later.');
+}
+
 /** A system error's text can quote the URL, so only its code is passed on. */
 function describe(error: unknown, signal: AbortSignal): NotaryFailure {
+  if (signal.reason instanceof NotaryFailure) return signal.reason;
   if (error instanceof NotaryFailure) return error;
   if (signal.aborted) return new NotaryFailure('fetch-failed', 'The origin took too long.');
   const { code = 'unknown cause' } = error as NodeJS.ErrnoException;

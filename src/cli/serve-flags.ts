@@ -3,12 +3,14 @@ import type { Command } from 'commander';
 import { parseOrigin } from '../../signaling/settings.ts';
 import type { SignalingOptions } from '../../signaling/signaling-options.ts';
 import { decodeManifest } from '../format/manifest-text.ts';
+import { parseOriginHeaderFlags, splitOriginHeaders } from './serve-origin-headers.ts';
 
 const DEFAULT_PORT = '8080';
 const ENVIRONMENT_HELP = `
 Every flag but --port can be set in the environment: --token-secret as
-LAYERCAST_TOKEN_SECRET. Separate repeated values with spaces, and give a switch
-true or false. A flag overrides the environment.`;
+LAYERCAST_TOKEN_SECRET. Separate repeated values with spaces (those of
+--origin-header also with line breaks), and give a switch true or false.
+A flag overrides the environment.`;
 
 export interface ServeFlags {
   readonly port: string;
@@ -17,6 +19,10 @@ export interface ServeFlags {
   readonly ignoreParam?: string[];
   readonly ignorePath?: string[];
   readonly mirror?: string[];
+  readonly originHeader?: string[];
+  readonly sharePrivate?: string[];
+  readonly exactUrls?: boolean;
+  readonly selfFetch: boolean;
   readonly trustedMesh?: boolean;
   readonly redis?: string;
   readonly stun: boolean;
@@ -40,6 +46,21 @@ export function addServeFlags(command: Command): Command {
     .option('--ignore-param <NAME>', 'a query parameter that differs between viewers (repeatable)', collect)
     .option('--ignore-path <REGEXP>', 'a part of the path that differs between viewers (repeatable)', collect)
     .option('--mirror <MIRROR=ORIGIN>', 'MIRROR serves the same files as ORIGIN; accept both (repeatable)', collect)
+    .option(
+      '--origin-header <HEADER>',
+      "'ORIGIN Name: value': accept ORIGIN, and have the notary send it this header (repeatable)",
+      collect,
+    )
+    .option(
+      '--share-private <ORIGIN>',
+      'accept ORIGIN, and share its pieces in spite of Cache-Control: private and Vary (repeatable)',
+      collect,
+    )
+    .option(
+      '--exact-urls',
+      'share a piece only between viewers whose URLs for it are equal, for sites that watermark each viewer',
+    )
+    .option('--no-self-fetch', "do not let the notary fetch from this server's own address")
     .option('--trusted-mesh', 'vouch for every viewer, so that they may recode blocks before checking them')
     .option('--redis <URL>', 'act as one with every node that uses this Redis')
     .option('--no-stun', 'do not answer STUN on the same port number over UDP')
@@ -72,7 +93,8 @@ export function readServeFlags(command: Command): ServeFlags {
     // A secret that failed to load must not leave the server open to all.
     if (!text && key === 'tokenSecret') throw new Error(`${variable} is empty. Give it a secret, or unset it.`);
     if (!text) continue;
-    if (option.required) flags[key] = option.parseArg ? text.split(/\s+/) : text;
+    if (key === 'originHeader') flags[key] = splitOriginHeaders(text);
+    else if (option.required) flags[key] = option.parseArg ? text.split(/\s+/) : text;
     else flags[key] = parseSwitch(variable, text) !== option.negate;
   }
   return flags as unknown as ServeFlags;
@@ -89,6 +111,10 @@ export function signalingOptions(flags: ServeFlags): SignalingOptions {
     ignoreParams: flags.ignoreParam,
     ignorePaths: flags.ignorePath,
     mirrors: parseMirrorFlags(flags.mirror ?? []),
+    originHeaders: parseOriginHeaderFlags(flags.originHeader ?? []),
+    sharePrivate: flags.sharePrivate,
+    exactUrls: flags.exactUrls,
+    selfFetch: flags.selfFetch,
     trustedMesh: flags.trustedMesh,
     redis: flags.redis,
     stun: flags.stun,

@@ -23,7 +23,10 @@ function run(args, env) {
 test('prints its URL, serves and seals its folder, passes its flags on, and stops on SIGTERM', async () => {
   const [a, b, c] = await Promise.all([0, 1, 2].map(async () => (await startHttp(() => {})).url));
   const flags = ['--origin', `${a}/`, '--mirror', `${b}=${c}`, '--ignore-param', 'x', '--ignore-param', 'y'];
-  const child = run([import.meta.dirname, ...flags, '--trusted-mesh', '--ignore-path', '^/t/\\w+'], { PORT: '0' });
+  const folder = mkdtempSync(`${tmpdir()}/layercast-`);
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  writeFileSync(`${folder}/7.ts`, media('piece'));
+  const child = run([folder, ...flags, '--trusted-mesh', '--ignore-path', '^/t/\\w+'], { PORT: '0' });
   const [url] = /http:\/\/127\.0\.0\.1:\d+/.exec(String(await once(child.stdout, 'data')));
   const joinAt = (origin) => join(`${url.replace('http', 'ws')}/signal`, { url: `${origin}/live.m3u8`, name: 'n' });
 
@@ -31,7 +34,7 @@ test('prints its URL, serves and seals its folder, passes its flags on, and stop
   const rules = { ignoreParams: ['x', 'y'], ignorePaths: ['^/t/\\w+'], mirrors: { [b]: c } };
   expect(visitor.welcome.notary.rules).toEqual(rules);
   expect(visitor.welcome.trustedMesh).toBe(true);
-  expectSealFor(await local.notarize(`${url}/media/serve.test.ts`), readFileSync(import.meta.filename));
+  expectSealFor(await local.notarize(`${url}/media/7.ts`), media('piece'));
   expect(local.welcome.iceServers).toEqual([{ urls: url.replace('http://', 'stun:') }]);
   expect(await (await fetch(`${url}/healthz`)).json()).toEqual({ status: 'ok', viewers: 2 });
   expect(await (await fetch(`${url}/metrics`)).text()).toContain('\nlayercast_viewers 2\n');
