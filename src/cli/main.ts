@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import metadata from '../../package.json' with { type: 'json' };
+import { addDoctorCommand } from './doctor.ts';
 import { addLiveCommand } from './live.ts';
 import { addPackCommand } from './pack.ts';
 import { addServeCommand } from './serve.ts';
@@ -8,6 +9,7 @@ import { addSimulateCommand } from './simulate.ts';
 
 const program = new Command('layercast').description(metadata.description).version(metadata.version);
 addServeCommand(program);
+addDoctorCommand(program);
 addPackCommand(program);
 addLiveCommand(program);
 addSimulateCommand(program);
