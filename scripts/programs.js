@@ -34,8 +34,15 @@ export function chosenPath(program) {
  * @returns {string | undefined}
  */
 export function findProgram(program) {
-  const { names } = PROGRAMS[program];
-  const chosen = chosenPath(program);
+  return findExecutable(PROGRAMS[program].names, chosenPath(program));
+}
+
+/**
+ * @param {string[]} names Looked for on PATH.
+ * @param {string} [chosen] A path that takes their place.
+ * @returns {string | undefined}
+ */
+export function findExecutable(names, chosen) {
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
   const paths = chosen ? [resolve(chosen)] : names.flatMap((name) => folders.map((folder) => join(folder, name)));
   return paths
