@@ -52,8 +52,26 @@ export function finalUrl(
       heedless.add(SiteLoader);
       giveUp();
     };
-    loader.load(copyOf(context), { ...loaderConfig }, { onSuccess, onError: giveUp, onTimeout: giveUp });
+    withoutCmcd(config, () =>
+      loader.load(copyOf(context), { ...loaderConfig }, { onSuccess, onError: giveUp, onTimeout: giveUp }),
+    );
   });
+}
+
+/**
+ * hls.js reports some things to one request only: a stall (`bs`, with `su`), the start-up delay (`msd`) and each sequence
+ * number (`sn`). All are used up in its CMCD controller's `apply`, which a loader calls as it starts.
+ */
+function withoutCmcd({ cmcd, cmcdController }: HlsConfig, load: () => void): void {
+  const controller = cmcd && (cmcdController?.prototype as { apply?: () => void } | undefined);
+  if (!controller?.apply) return load();
+  const { apply } = controller;
+  controller.apply = () => undefined;
+  try {
+    load();
+  } finally {
+    controller.apply = apply;
+  }
 }
 
 /** Loaders write to the context that they are given. */
