@@ -12,3 +12,4 @@ export type {
   Quality,
 } from './playback/player-api.ts';
 export type { PlayerError, PlayerErrorCode } from './playback/player-error.ts';
+export type { PlayerRequest, RequestHook } from './playback/request-options.ts';

@@ -62,6 +62,8 @@ export interface Fault {
 export interface TestOrigin extends Listening {
   /** All but CORS preflights, in order of arrival. */
   readonly requests: LoggedRequest[];
+  /** Names the page in its CORS headers, in place of `*`, which browsers refuse for a request with cookies. */
+  allowCredentials(): void;
   bytes(filter?: RequestFilter): number;
   /** Faults that match the same request add up. Returns the function that lifts this one. */
   inject(fault: Fault): () => void;
@@ -74,6 +76,7 @@ export type Files = string | ((path: string) => Promise<Uint8Array | undefined>)
 export async function startOrigin(files: Files, host?: string): Promise<TestOrigin> {
   const requests: LoggedRequest[] = [];
   const hitsLeft = new Map<Fault, number>();
+  let corsFor = (_headers: IncomingHttpHeaders): Record<string, string> => CORS;
 
   function takeFaults(request: LoggedRequest): Fault {
     const hits = [...hitsLeft].filter(([fault, left]) => left > 0 && matches(request, fault.match));
@@ -82,16 +85,18 @@ export async function startOrigin(files: Files, host?: string): Promise<TestOrig
   }
 
   const server = createServer((incoming: IncomingMessage, response: ServerResponse) => {
-    if (incoming.method === 'OPTIONS') return void response.writeHead(204, CORS).end();
+    const cors = corsFor(incoming.headers);
+    if (incoming.method === 'OPTIONS') return void response.writeHead(204, cors).end();
     const { pathname: path, search: query } = new URL(`http://origin${incoming.url}`);
     const request = { path, query, headers: incoming.headers, atMs: Date.now(), status: 0, bytes: 0 };
     requests.push(request);
-    answer(files, request, takeFaults(request), response).catch(() => response.destroy());
+    answer(files, request, takeFaults(request), cors, response).catch(() => response.destroy());
   });
 
   return {
     ...(await listen(server, host)),
     requests,
+    allowCredentials: () => void (corsFor = corsWithCredentials),
     bytes: (filter) => requests.reduce((sum, request) => sum + (matches(request, filter) ? request.bytes : 0), 0),
     inject(fault) {
       hitsLeft.set(fault, fault.times ?? Infinity);
@@ -100,11 +105,27 @@ export async function startOrigin(files: Files, host?: string): Promise<TestOrig
   };
 }
 
+function corsWithCredentials(headers: IncomingHttpHeaders): Record<string, string> {
+  return {
+    ...CORS,
+    'access-control-allow-origin': headers.origin ?? '*',
+    'access-control-allow-credentials': 'true',
+    'access-control-allow-headers': headers['access-control-request-headers'] ?? '',
+    'access-control-expose-headers': 'content-range, retry-after, date',
+  };
+}
+
 function matches(request: LoggedRequest, filter: RequestFilter = () => true): boolean {
   return filter instanceof RegExp ? filter.test(request.path + request.query) : filter(request);
 }
 
-async function answer(files: Files, request: LoggedRequest, fault: Fault, response: ServerResponse): Promise<void> {
+async function answer(
+  files: Files,
+  request: LoggedRequest,
+  fault: Fault,
+  cors: Record<string, string>,
+  response: ServerResponse,
+): Promise<void> {
   if (fault.delayMs) await sleep(fault.delayMs, undefined, { ref: false });
   const file = await content(files, request, fault);
   request.fileBytes = file?.length;
@@ -113,7 +134,7 @@ async function answer(files: Files, request: LoggedRequest, fault: Fault, respon
     : selectRange(file, fault.ignoreRange ? undefined : request.headers.range);
   request.status = status;
   response.writeHead(status, {
-    ...(!fault.omitCors && CORS),
+    ...(!fault.omitCors && cors),
     'cache-control': 'no-store',
     'content-type': CONTENT_TYPES[extname(request.path)] ?? 'application/octet-stream',
     'content-length': body.length,

@@ -8,12 +8,19 @@ export function retryAfterMs(headers: Headers): number | undefined {
   return Number.isNaN(ms) ? undefined : Math.max(0, ms);
 }
 
-export async function fetchOrigin({ url, range, signal, onChunk }: OriginRequest, cache?: RequestCache): Promise<void> {
+interface FetchOptions extends Pick<RequestInit, 'cache' | 'credentials'> {
+  readonly headers?: Record<string, string>;
+}
+
+export async function fetchOrigin(
+  { url, range, signal, onChunk }: OriginRequest,
+  options: FetchOptions = {},
+): Promise<void> {
   // The query is left out of messages, as it may hold a token.
   const [name] = url.split('?');
   try {
-    const headers = range && { range: `bytes=${range.start}-${range.end - 1}` };
-    const response = await fetch(url, { headers, signal, cache });
+    const headers = { ...options.headers, ...(range && { range: `bytes=${range.start}-${range.end - 1}` }) };
+    const response = await fetch(url, { ...options, headers, signal });
     const { status } = response;
     if (!response.ok) {
       void response.body?.cancel().catch(() => undefined);

@@ -5,10 +5,12 @@ import { Emitter } from './emitter.ts';
 import { checkSharingOptions, EngineSlot } from './engine-slot.ts';
 import { engineWatchers } from './engine-watchers.ts';
 import { fetchManifest, resolveSource } from './fetch-manifest.ts';
-import { ladderUrl, openPipeline, preloadPipeline } from './open-pipeline.ts';
+import { hasLadder, ladderUrl, openPipeline, preloadPipeline } from './open-pipeline.ts';
 import type { FetchedManifest, Pipeline, PipelineHost } from './pipeline.ts';
 import type { Player, PlayerEvents, PlayerOptions, Quality } from './player-api.ts';
-import { asDecodeError, PlayerError } from './player-error.ts';
+import { asDecodeError, isHookFailure, PlayerError } from './player-error.ts';
+import { checkRequestOptions } from './request-options.ts';
+import { Requests } from './requests.ts';
 import { listTracks, selectTrack } from './tracks.ts';
 
 function checkDelay(seconds: number | undefined): void {
@@ -55,15 +57,17 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
 
   async function start(): Promise<void> {
     checkSharingOptions(options);
+    checkRequestOptions(options);
     checkDelay(options.liveDelaySeconds);
     adaptation = readAdaptation({ ...options, ...changed });
     engines.setSenderRule(adaptation.senders);
     const src = resolveSource(options.src, document.baseURI, location.protocol);
-    const fetching = fetchManifest(src, signal);
+    const requests = new Requests(options, src);
+    const fetching = fetchManifest(src, requests, signal);
     preloadPipeline(src);
     const manifest = await fetching;
     if (pipeline) resetElement();
-    play(manifest, options.liveDelaySeconds, elementState);
+    play(manifest, requests, options.liveDelaySeconds, elementState);
   }
 
   /** Takes a failed pipeline off the element, and leaves there what the next one should start from. */
@@ -76,16 +80,23 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
     if (playing) video.play().catch(() => undefined);
   }
 
-  function play(manifest: FetchedManifest, liveDelaySeconds: number | undefined, state: () => ElementState): void {
+  function play(
+    manifest: FetchedManifest,
+    requests: Requests,
+    liveDelaySeconds: number | undefined,
+    state: () => ElementState,
+  ): void {
     if (signal.aborted) return;
     let failed = false;
     const host: PipelineHost = {
       video,
       manifest,
+      requests,
       liveDelaySeconds,
       adaptation: () => adaptation,
       openEngine(stream) {
-        const engine = engines.open(stream);
+        // A join token is for the address that the site gave, wherever a redirect or a fall-back has led.
+        const engine = engines.open({ ...stream, manifestUrl: requests.src });
         engineWatchers.get(video)?.(engine);
         return engine;
       },
@@ -94,11 +105,10 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
         checkQuality();
       },
       onError(error) {
-        if (failed) return;
+        if (failed || signal.aborted) return;
         failed = true;
-        const url = ['decode', 'unsupported'].includes(error.code) && ladderUrl(manifest);
-        if (url) fallBack(url).catch(() => fail(error));
-        else fail(error);
+        if (!['decode', 'unsupported'].includes(error.code) || !hasLadder(manifest)) return fail(error);
+        fallBack(host).catch((cause: unknown) => fail(isHookFailure(cause) ? cause : error));
       },
     };
     openPipeline(host, signal, (opened) => (pipeline = opened), state).catch((error: unknown) =>
@@ -106,15 +116,18 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
     );
   }
 
-  async function fallBack(url: string): Promise<void> {
+  async function fallBack({ manifest, requests }: PipelineHost): Promise<void> {
     const state = elementState();
     const liveDistanceSeconds = video.played.length > 0 ? pipeline?.liveDistanceSeconds() : undefined;
-    const ladder = await fetchManifest(url, signal);
+    // Where a redirect led at the start may have expired since.
+    const fresh =
+      manifest.url === manifest.askedUrl ? manifest : await fetchManifest(manifest.askedUrl, requests, signal);
+    const ladder = await fetchManifest(ladderUrl(fresh), requests, signal);
     if (signal.aborted) return;
     closePipeline();
     // A live playlist has a timeline of its own, so there the position is kept as a distance from live.
     const seconds = liveDistanceSeconds === undefined ? state.seconds : 0;
-    play(ladder, liveDistanceSeconds ?? options.liveDelaySeconds, () => ({ ...state, seconds }));
+    play(ladder, requests, liveDistanceSeconds ?? options.liveDelaySeconds, () => ({ ...state, seconds }));
   }
 
   watchStalls(video, signal, () => stalls++);

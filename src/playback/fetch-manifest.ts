@@ -4,6 +4,7 @@ import { fetchFile, MAX_FILE_BYTES } from './fetch-file.ts';
 import { shownUrl } from './origin-failure.ts';
 import type { FetchedManifest } from './pipeline.ts';
 import { PlayerError } from './player-error.ts';
+import type { Requests } from './requests.ts';
 import type { RetryPlan } from './retry.ts';
 
 /** Few, since a viewer with a wrong address should soon be told. */
@@ -36,10 +37,18 @@ export function resolveSource(src: unknown, baseUrl: string, pageProtocol: strin
 /** Rejects with `PlayerError` unless the address leads to an MPD or an HLS playlist. */
 export async function fetchManifest(
   src: string,
+  requests: Requests,
   signal: AbortSignal,
   plan: Pick<RetryPlan, 'attempts' | 'isLive'> = { attempts: ATTEMPTS_AT_START },
 ): Promise<FetchedManifest> {
-  const { url, bytes } = await fetchFile(src, { ...plan, signal, cache: 'no-cache', looksRight: mayBeManifest });
+  const { url, bytes } = await fetchFile(src, {
+    ...plan,
+    requests,
+    kind: 'manifest',
+    signal,
+    cache: 'no-cache',
+    looksRight: mayBeManifest,
+  });
   const text = decodeManifest(bytes);
   const kind = manifestKind(text);
   if (!kind) throw new PlayerError('not-a-manifest', `${shownUrl(src)} is ${describe(text)}. ${WHAT_TO_GIVE}`);
@@ -47,6 +56,7 @@ export async function fetchManifest(
     const message = `The manifest ${shownUrl(src)} is over ${MAX_FILE_BYTES / 1e6} MB. Shorten its list of segments.`;
     throw new PlayerError('broken-manifest', message);
   }
+  requests.manifestCameFrom(url);
   return { askedUrl: src, url, text, kind };
 }
 

@@ -11,7 +11,7 @@ function audioTracksOf(video: HTMLVideoElement & { audioTracks?: ArrayLike<Audio
 
 /** Leaves an HLS stream to the browser, which fetches it out of our sight, so nothing is shared. */
 export function openNativePipeline(host: PipelineHost, startSeconds: number): Pipeline {
-  const { video, manifest } = host;
+  const { video, manifest, requests } = host;
   if (!video.canPlayType('application/vnd.apple.mpegurl')) {
     throw new PlayerError('unsupported', 'This browser has neither MediaSource nor HLS of its own. Try a newer one.');
   }
@@ -26,6 +26,11 @@ export function openNativePipeline(host: PipelineHost, startSeconds: number): Pi
     if (height) host.onQuality({ name: `${height}p`, width, height, frameRate: undefined, bitsPerSecond: 0 });
   });
   on('error', () => {
+    // A refusal looks like any other failure to start.
+    if (requests.areRewritten && video.readyState === video.HAVE_NOTHING) {
+      const message = `The browser could not load ${shownUrl(manifest.url)}. It fetches the stream by itself, so passQuery and prepareRequest reach only the manifest. Use cookies, or sign the URLs in the playlists.`;
+      return host.onError(new PlayerError('origin-unreachable', message, { cause: video.error }));
+    }
     const message = `The browser could not load all of ${shownUrl(manifest.url)}. Check the connection and the stream's files.`;
     const lost = video.error?.code === MediaError.MEDIA_ERR_NETWORK;
     host.onError(lost ? new PlayerError('origin-unreachable', message) : asDecodeError(video.error));

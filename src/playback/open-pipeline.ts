@@ -52,8 +52,11 @@ export async function openPipeline(
   adopt(open(host, state.seconds));
 }
 
+export function hasLadder({ kind, text }: FetchedManifest): boolean {
+  return kind === 'mpd' && text.includes(SEALING_SCHEME);
+}
+
 /** Where a packaged stream's H.264 ladder is. The query goes along, as it may hold a token. */
-export function ladderUrl({ kind, url, text }: FetchedManifest): string | undefined {
-  if (kind !== 'mpd' || !text.includes(SEALING_SCHEME)) return undefined;
+export function ladderUrl({ url }: FetchedManifest): string {
   return new URL(`master.m3u8${new URL(url).search}`, url).href;
 }

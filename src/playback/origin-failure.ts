@@ -8,7 +8,8 @@ export function shownUrl(text: string): string {
 }
 
 function adviceFor(status: number): string {
-  if (status === 401 || status === 403) return 'Access was refused. Check that the link has not expired.';
+  if (status === 401 || status === 403)
+    return 'Access was refused. Check that the link has not expired. If the server wants cookies or a signed query, set the option credentials or passQuery.';
   if (status === 404 || status === 410) return 'The file was not found. Check the address, and that it was uploaded.';
   if (status === 429) return 'It is limiting requests. Try again later.';
   return status >= 500 ? 'The server is failing. Try again later.' : "See the server's log for the reason.";

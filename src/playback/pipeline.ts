@@ -3,9 +3,11 @@ import type { Adaptation } from './adaptation-options.ts';
 import type { OpenedStream } from './engine-slot.ts';
 import type { LiveRange, PipelineName, Quality } from './player-api.ts';
 import type { PlayerError } from './player-error.ts';
+import type { Requests } from './requests.ts';
 import type { TrackLists } from './tracks.ts';
 
 export interface FetchedManifest {
+  /** Before the site's hook and any redirect. */
   readonly askedUrl: string;
   /** After redirects: what relative URLs in it are resolved against. */
   readonly url: string;
@@ -17,11 +19,13 @@ export interface FetchedManifest {
 export interface PipelineHost {
   readonly video: HTMLVideoElement;
   readonly manifest: FetchedManifest;
+  /** Every request goes through it. */
+  readonly requests: Requests;
   readonly liveDelaySeconds: number | undefined;
   /** As it is now. A `quality` that the stream lacks, or a `policy` for another kind of stream, counts as `auto`. */
   adaptation(): Adaptation;
   /** Replaces any engine opened before. The player reports its figures, and destroys it. */
-  openEngine(stream: OpenedStream): Engine;
+  openEngine(stream: Omit<OpenedStream, 'manifestUrl'>): Engine;
   onQuality(quality: Quality): void;
   /** The pipeline has given up. After `decode` or `unsupported`, another one may take over at `video.currentTime`. */
   onError(error: PlayerError): void;

@@ -3,8 +3,9 @@ import type { AdaptationOptions } from './adaptation-options.ts';
 import type { SharingState } from './consent.ts';
 import type { SharingControls, SharingOptions, SharingStats } from './engine-slot.ts';
 import type { PlayerError } from './player-error.ts';
+import type { RequestOptions } from './request-options.ts';
 
-export interface PlayerOptions extends SharingOptions, AdaptationOptions {
+export interface PlayerOptions extends SharingOptions, AdaptationOptions, RequestOptions {
   /** The manifest's URL. It may be relative to the page. */
   readonly src: string;
   /** Live streams only: how far behind the end of the newest segment to play. Three segments unless given. */

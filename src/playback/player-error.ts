@@ -9,6 +9,8 @@ export type PlayerErrorCode =
   | 'origin-unreachable'
   /** The origin answered with an error, which is in `status`. */
   | 'origin-status'
+  /** The site's `prepareRequest` threw, or gave something that is no request. */
+  | 'hook-failed'
   /** `src` leads to something other than an MPD or an HLS playlist. */
   | 'not-a-manifest'
   /** The manifest is cut short, or lacks something that playback needs. */
@@ -33,6 +35,10 @@ export class PlayerError extends Error {
     super(message, details);
     this.status = details.status;
   }
+}
+
+export function isHookFailure(error: unknown): boolean {
+  return error instanceof PlayerError && error.code === 'hook-failed';
 }
 
 /** For whatever goes wrong between a piece's arrival and its picture. */

@@ -7,6 +7,7 @@ import {
 } from '../playback/adaptation-options.ts';
 import type { SharingSettings } from '../playback/engine-slot.ts';
 import type { LiveRange, MediaTrack, PlayerOptions, PlayerStats, Quality, TrackKind } from '../playback/player-api.ts';
+import type { RequestHook } from '../playback/request-options.ts';
 import { adaptationFromText, textName } from './adaptation-text.ts';
 import { Frame } from './player/frame.ts';
 import { mirrorTracks } from './player/mirror-tracks.ts';
@@ -14,9 +15,10 @@ import type { PlayerStrings } from './player/strings.ts';
 import { signalingBeside } from './signaling-url.ts';
 
 const VIDEO_ATTRIBUTES = ['autoplay', 'muted', 'loop', 'poster', 'crossorigin'];
-const OPTION_ATTRIBUTES = ['src', 'signaling', 'stream-name', 'delay', 'coding', 'token'];
+const OPTION_ATTRIBUTES = ['src', 'signaling', 'stream-name', 'delay', 'coding', 'token', 'credentials', 'pass-query'];
 const SHARING_ATTRIBUTES = ['sharing', 'max-upload-bits-per-second'];
 const ADAPTATION_ATTRIBUTES = ADAPTATION_KEYS.map(textName);
+const OFF = /^\s*(off|false)\s*$/i;
 
 class PlayerElement extends HTMLElement {
   static readonly observedAttributes = [
@@ -30,12 +32,12 @@ class PlayerElement extends HTMLElement {
   readonly video = Object.assign(document.createElement('video'), { playsInline: true });
   #frame: Frame | undefined;
   #strings: PlayerStrings | undefined;
+  #prepareRequest: RequestHook | undefined;
 
   constructor() {
     super();
-    // Strings that were set before this script came would hide the accessors.
-    this.#strings = Object.getOwnPropertyDescriptor(this, 'strings')?.value as PlayerStrings | undefined;
-    Reflect.deleteProperty(this, 'strings');
+    this.#strings = this.#takeEarly('strings');
+    this.#prepareRequest = this.#takeEarly('prepareRequest') ?? undefined;
     mirrorTracks(this, this.video);
   }
 
@@ -46,6 +48,15 @@ class PlayerElement extends HTMLElement {
   set strings(strings: PlayerStrings | undefined) {
     this.#strings = strings;
     this.#show();
+  }
+
+  get prepareRequest(): RequestHook | undefined {
+    return this.#prepareRequest;
+  }
+
+  set prepareRequest(hook: RequestHook | null | undefined) {
+    this.#prepareRequest = hook ?? undefined;
+    this.#updateSoon();
   }
 
   /** Undefined while there is no player. */
@@ -118,6 +129,13 @@ class PlayerElement extends HTMLElement {
     if (name === 'muted') this.video.muted = value !== null;
   }
 
+  /** A property that was set before this script came would hide its accessors. */
+  #takeEarly<Name extends 'strings' | 'prepareRequest'>(name: Name): PlayerElement[Name] {
+    const value = Object.getOwnPropertyDescriptor(this, name)?.value as PlayerElement[Name];
+    Reflect.deleteProperty(this, name);
+    return value;
+  }
+
   /** Waits out the caller's other changes, so that several make one restart, and a move within the page none. */
   #updateSoon(): void {
     queueMicrotask(() => {
@@ -131,12 +149,12 @@ class PlayerElement extends HTMLElement {
   }
 
   #show(): void {
-    const controls = !/^\s*(off|false)\s*$/i.test(this.getAttribute('controls') ?? '');
+    const controls = !OFF.test(this.getAttribute('controls') ?? '');
     this.#frame?.show({ controls, strings: this.#strings });
   }
 
   #options(): PlayerOptions | undefined {
-    const [src, signaling, streamName, delay, coding, token] = OPTION_ATTRIBUTES.map((name) =>
+    const [src, signaling, streamName, delay, coding, token, credentials, passQuery] = OPTION_ATTRIBUTES.map((name) =>
       this.getAttribute(name)?.trim(),
     );
     if (!src) return undefined;
@@ -148,6 +166,9 @@ class PlayerElement extends HTMLElement {
       coding: (coding || undefined) as PlayerOptions['coding'],
       // Read for each connection, so that one made in the same task as a renewal has the new token.
       token: token ? () => this.getAttribute('token')?.trim() : undefined,
+      credentials: (credentials || undefined) as PlayerOptions['credentials'],
+      passQuery: passQuery !== undefined && !OFF.test(passQuery),
+      prepareRequest: this.#prepareRequest,
       ...adaptationFromText((name) => this.getAttribute(name)),
       ...this.#sharing(),
     };

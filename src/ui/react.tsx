@@ -14,11 +14,12 @@ import {
   useRef,
 } from 'react';
 import type { Player as PlayerHandle, PlayerOptions } from '../playback/player-api.ts';
+import type { PlayerRequest, RequestHook } from '../playback/request-options.ts';
 import { Frame, type FrameEvents } from './player/frame.ts';
 import { playerKey } from './player/player-key.ts';
 import type { PlayerStrings } from './player/strings.ts';
 
-export type { PlayerHandle, PlayerStrings };
+export type { PlayerHandle, PlayerRequest, PlayerStrings, RequestHook };
 
 export interface PlayerProps extends PlayerOptions {
   readonly autoPlay?: boolean;

@@ -5,7 +5,9 @@ import type { FetchedManifest, Pipeline, PipelineHost } from '../pipeline.ts';
 import type { Quality } from '../player-api.ts';
 import { asDecodeError, PlayerError } from '../player-error.ts';
 import { adaptDash } from './dash-adapter.ts';
+import { prepareClockRequests } from './dash-clock.ts';
 import { videoRepresentations } from './dash-ladder.ts';
+import { prepareRequests } from './dash-requests.ts';
 import { dashTracks } from './dash-tracks.ts';
 import type { DashManifest } from './internals.ts';
 import { dashLiveDelaySeconds } from './live-delay.ts';
@@ -30,6 +32,8 @@ export function openDashPipeline(host: PipelineHost, startSeconds: number): Pipe
   const { video, manifest, liveDelaySeconds } = host;
   const player = MediaPlayer().create();
   if (!/\btype\s*=\s*["']dynamic/.test(manifest.text)) answerManifestRequest(player, manifest);
+  const alive = new AbortController();
+  if (!host.requests.arePlain) prepareClockRequests(player, host, alive.signal);
   const detach = adaptDash(player, host);
   player.updateSettings({
     streaming: {
@@ -54,6 +58,7 @@ export function openDashPipeline(host: PipelineHost, startSeconds: number): Pipe
   const tracks = dashTracks(player);
   const isLive = (): boolean => video.duration > 0 && player.isDynamic();
   player.initialize(video, undefined, video.autoplay);
+  prepareRequests(player, host, alive.signal);
   // Its default is a third party's time server. The MPD's own UTCTiming is still used.
   player.clearDefaultUTCTimingSources();
   player.attachSource(manifest.askedUrl, startSeconds || NaN);
@@ -72,6 +77,7 @@ export function openDashPipeline(host: PipelineHost, startSeconds: number): Pipe
         .toSorted((a, b) => a.bitsPerSecond - b.bitsPerSecond),
     adapt,
     destroy() {
+      alive.abort();
       player.destroy();
       detach();
     },

@@ -1,17 +1,11 @@
-import Hls, {
-  type ErrorData,
-  type HlsConfig,
-  type LoaderCallbacks,
-  type LoaderConfiguration,
-  type LoaderContext,
-  type PlaylistLoaderConstructor,
-} from 'hls.js';
+import Hls, { type ErrorData } from 'hls.js';
 import { OriginError } from '../../delivery/origin.ts';
 import { originFailure, shownUrl } from '../origin-failure.ts';
-import type { FetchedManifest, Pipeline, PipelineHost } from '../pipeline.ts';
+import type { Pipeline, PipelineHost } from '../pipeline.ts';
 import { asDecodeError, PlayerError } from '../player-error.ts';
 import { adaptHls } from './hls-adapter.ts';
 import { hlsQualities } from './hls-qualities.ts';
+import { requestConfig } from './hls-requests.ts';
 
 /** hls.js would keep all that has been played. */
 const BACK_BUFFER_SECONDS = 90;
@@ -24,8 +18,7 @@ export function openHlsPipeline(host: PipelineHost, startSeconds: number): Pipel
     backBufferLength: BACK_BUFFER_SECONDS,
     startPosition: startSeconds || -1,
     ...(liveDelaySeconds && { liveSyncDuration: liveDelaySeconds }),
-    // A live media playlist has aged while hls.js was loading.
-    ...(/^#EXT-X-(STREAM-INF|ENDLIST)/m.test(manifest.text) && { pLoader: loaderThatHas(manifest) }),
+    ...requestConfig(host),
   });
   adaptHls(hls, host);
   const chosenLevel = (): number =>
@@ -72,25 +65,6 @@ export function openHlsPipeline(host: PipelineHost, startSeconds: number): Pipel
     },
     destroy: () => hls.destroy(),
   };
-}
-
-/** A playlist loader that spares hls.js the request for the manifest that was fetched to learn the stream's kind. */
-function loaderThatHas({ url, text }: FetchedManifest): HlsConfig['pLoader'] {
-  class PlaylistLoader extends Hls.DefaultConfig.loader {
-    override load(
-      context: LoaderContext,
-      config: LoaderConfiguration,
-      callbacks: LoaderCallbacks<LoaderContext>,
-    ): void {
-      if (context.type !== 'manifest') return super.load(context, config, callbacks);
-      const nowMs = performance.now();
-      this.stats.loading = { start: nowMs, first: nowMs, end: nowMs };
-      this.context = context;
-      const answer = { url, data: text.trimStart(), code: 200 };
-      queueMicrotask(() => this.context && callbacks.onSuccess(answer, this.stats, context, null));
-    }
-  }
-  return PlaylistLoader as unknown as PlaylistLoaderConstructor;
 }
 
 function unsupported(): PlayerError {

@@ -6,12 +6,13 @@ import { isoTimeMs } from '../../format/mpd-attributes.ts';
 import { fetchFile } from '../fetch-file.ts';
 import type { Pipeline, PipelineHost } from '../pipeline.ts';
 import type { LiveRange, Quality } from '../player-api.ts';
-import { asDecodeError } from '../player-error.ts';
+import { asDecodeError, isHookFailure } from '../player-error.ts';
 import { ATTEMPTS_IN_PLAYBACK } from '../retry.ts';
 import { AttachedSource } from './attached-source.ts';
 import { ElementDevice } from './element-device.ts';
 import { ElementPlayhead } from './element-playhead.ts';
 import { LiveChannel } from './live-channel.ts';
+import { preparedEngine } from './prepared-engine.ts';
 import { readLayeredManifest, reloadLayeredManifest } from './read-manifest.ts';
 import { Scheduler } from './scheduler.ts';
 import { holdSize } from './steady-size.ts';
@@ -72,10 +73,10 @@ class LayeredPipeline implements Pipeline {
 
   private async play(manifest: LayeredManifest, wasPlaying: boolean, signal: AbortSignal): Promise<void> {
     const { host } = this;
-    const { video } = host;
+    const { video, requests } = host;
     const { playbackRate, currentTime } = video;
     const source = new AttachedSource(video, manifest, async ({ initUrl }) => {
-      return (await fetchFile(initUrl, { signal, attempts: ATTEMPTS_IN_PLAYBACK })).bytes;
+      return (await fetchFile(initUrl, { requests, kind: 'init', signal, attempts: ATTEMPTS_IN_PLAYBACK })).bytes;
     });
     this.undo.push(() => source.detach(), holdSize(video, manifest.layers.at(-1)!));
     // A new source resets what the site has asked of the element so far.
@@ -84,7 +85,7 @@ class LayeredPipeline implements Pipeline {
     if (wasPlaying) video.play().catch(() => undefined);
     video.addEventListener('error', () => this.fail(video.error), { signal });
 
-    const engine = host.openEngine({ manifestUrl: host.manifest.url, sealing: manifest.sealing, media: () => video });
+    const engine = host.openEngine({ sealing: manifest.sealing, media: () => video });
     const live = manifest.live && this.follow(manifest, manifest.live, signal);
     await live?.start();
     if (signal.aborted) return;
@@ -96,7 +97,7 @@ class LayeredPipeline implements Pipeline {
       liveDelaySeconds: host.liveDelaySeconds,
       adaptation: () => host.adaptation(),
       device: new ElementDevice(video, manifest.layers),
-      engine,
+      engine: preparedEngine(engine, requests, (error) => signal.aborted || this.fail(error)),
       clock: browserClock,
       playhead,
       videoSink: source.videoSink,
@@ -117,13 +118,17 @@ class LayeredPipeline implements Pipeline {
   }
 
   private follow(manifest: LayeredManifest, window: LiveWindow, signal: AbortSignal): LiveChannel {
+    const { requests } = this.host;
     const channel = new LiveChannel(manifest, window, {
       clock: browserClock,
-      loadManifest: () => reloadLayeredManifest(this.host.manifest.url, signal),
+      loadManifest: () => reloadLayeredManifest(this.host.manifest.askedUrl, requests, signal),
       loadTimeMs: (url) =>
-        fetchFile(url, { signal, attempts: 1, cache: 'no-store' }).then(
+        fetchFile(url, { requests, kind: 'clock', signal, attempts: 1, cache: 'no-store' }).then(
           ({ bytes }) => isoTimeMs(decodeManifest(bytes).trim()),
-          () => NaN,
+          (error: unknown) => {
+            if (isHookFailure(error)) this.fail(error);
+            return NaN;
+          },
         ),
       onChange: () => this.scheduler?.update(),
       onReplaced: (next) => {

@@ -111,7 +111,7 @@ export class LiveChannel implements LiveSource {
   }
 
   private async readTime(): Promise<void> {
-    const { timeUrl } = this.window;
+    const { timeUrl } = this.manifest.live!;
     this.timeReadAtMs = this.options.clock.nowMs();
     if (timeUrl) this.noteTime(await this.options.loadTimeMs(timeUrl));
   }

@@ -5,6 +5,7 @@ import { fetchManifest } from '../fetch-manifest.ts';
 import { shownUrl } from '../origin-failure.ts';
 import type { FetchedManifest } from '../pipeline.ts';
 import { PlayerError } from '../player-error.ts';
+import type { Requests } from '../requests.ts';
 import { ATTEMPTS_IN_PLAYBACK } from '../retry.ts';
 
 export function readLayeredManifest({ text, url }: FetchedManifest): LayeredManifest | undefined {
@@ -18,8 +19,12 @@ export function readLayeredManifest({ text, url }: FetchedManifest): LayeredMani
   }
 }
 
-export async function reloadLayeredManifest(url: string, signal: AbortSignal): Promise<LayeredManifest> {
-  const fetched = await fetchManifest(url, signal, { attempts: ATTEMPTS_IN_PLAYBACK, isLive: true });
+export async function reloadLayeredManifest(
+  url: string,
+  requests: Requests,
+  signal: AbortSignal,
+): Promise<LayeredManifest> {
+  const fetched = await fetchManifest(url, requests, signal, { attempts: ATTEMPTS_IN_PLAYBACK, isLive: true });
   const manifest = readLayeredManifest(fetched);
   if (manifest) return manifest;
   throw new PlayerError(

@@ -46,6 +46,12 @@ export function msUntil(seconds: number, playhead: Playhead): number {
   return Math.max(0, ((seconds - playhead.seconds()) * 1000) / (playhead.rate() || 1));
 }
 
+/** A live manifest that redirects may lead elsewhere at each reload, and its pieces with it. */
+function newestOf(track: Track, live: LiveSource | undefined): Track {
+  const listed = live ? [live.manifest.audio, ...live.manifest.layers] : [];
+  return listed.find((other) => other?.name === track.name) ?? track;
+}
+
 /** The pieces of one segment, from when they are asked for until the sink lets go of it. */
 export class Slot<T extends Track> {
   /** What the sink has of this segment. */
@@ -168,13 +174,13 @@ export class Slot<T extends Track> {
       position: segment.position,
       durationMs: Math.round(durationOf(segment) * 1000),
       startSeconds: segment.startSeconds,
-      url: track.pieceUrl(segment.position),
       timeLeftMs: (): number => this.timeLeftMs(),
       priority,
       stepUp: STEP_UP,
       yieldsToCrowd: this.context.yieldsToCrowd(),
       seedOnly: priority > 0 && !this.isAwaited && isSeedOnly(),
     };
+    const url = (): string => newestOf(track, live).pieceUrl(segment.position);
     const attempt: Attempt<Delivered> = (signal, onLife) => {
       const maxAgeMs =
         live && Math.round((Math.max(live.edgeSeconds(), segment.endSeconds) - segment.startSeconds) * 1000);
@@ -182,7 +188,7 @@ export class Slot<T extends Track> {
         transfer.loadedBytes = loadedBytes;
         onLife();
       };
-      return engine.get({ ...request, maxAgeMs, signal, onProgress });
+      return engine.get({ ...request, url: url(), maxAgeMs, signal, onProgress });
     };
     try {
       const delivered = await retry(attempt, {
@@ -200,7 +206,7 @@ export class Slot<T extends Track> {
     } catch (error) {
       if (controller.signal.aborted) return;
       if (priority === 0)
-        return onError(error instanceof OriginError ? originFailure(request.url, error) : asDecodeError(error));
+        return onError(error instanceof OriginError ? originFailure(url(), error) : asDecodeError(error));
       this.failed.add(track.name);
       for (const { name, needs } of this.tracks) if (needs.includes(track.name)) this.drop(name);
     }

@@ -37,7 +37,7 @@ export class LabViewer {
       faults.wrap({
         ...ports,
         // The viewers share one HTTP cache, which would pass for a very fast origin.
-        origin: (request) => fetchOrigin(request, 'no-store'),
+        origin: (request) => fetchOrigin(request, { cache: 'no-store' }),
         openSocket: (events) => host.room.openSocket(ports.openSocket, events),
       }),
     );

@@ -14,6 +14,7 @@ const TITLES: Record<PlayerErrorCode, string> = {
   'mixed-content': 'Blocked as mixed content',
   'origin-unreachable': 'A file could not be fetched',
   'origin-status': 'Refused by the server',
+  'hook-failed': 'A request could not be prepared',
   'not-a-manifest': 'Not a manifest',
   'broken-manifest': 'The manifest is broken',
   'newer-format': 'Packaged by a newer Layercast',

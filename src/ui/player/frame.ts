@@ -3,6 +3,7 @@ import { createPlayer } from '../../playback/create-player.ts';
 import { tokenFor } from '../../playback/engine-slot.ts';
 import type { Player, PlayerEvents, PlayerOptions } from '../../playback/player-api.ts';
 import type { PlayerError } from '../../playback/player-error.ts';
+import type { RequestHook } from '../../playback/request-options.ts';
 import { LazyControls } from './lazy-controls.ts';
 import { addStyles, make, set } from './dom.ts';
 import styles from './frame.css?inline';
@@ -99,7 +100,9 @@ export class Frame implements Scene {
   private start(options: PlayerOptions): void {
     // A renewed token serves the next connection, and playback goes on.
     const token = options.token && ((url: string) => tokenFor(this.options?.token, url));
-    const inner = createPlayer(this.video, { ...options, token });
+    const newestHook: RequestHook = (request) => this.options?.prepareRequest?.(request);
+    const prepareRequest = typeof options.prepareRequest === 'function' ? newestHook : options.prepareRequest;
+    const inner = createPlayer(this.video, { ...options, token, prepareRequest });
     const player: Player = {
       ...inner,
       setAdaptation: (changes) => {

@@ -7,10 +7,16 @@ const WITHOUT_CHANGEABLE = Object.fromEntries([...ADAPTATION_KEYS, ...SHARING_KE
 
 /** Options with the same key need no new player. They are compared by value, so they can be written inline. */
 export function playerKey(options: PlayerOptions): string {
-  const { sharing, maxUploadBitsPerSecond, token } = options;
+  const { sharing, maxUploadBitsPerSecond, token, prepareRequest } = options;
   // A bad value gets a new player, which reports it like any other.
   const complaint = complaintAbout(options, { sharing, maxUploadBitsPerSecond });
-  return JSON.stringify({ ...options, ...WITHOUT_CHANGEABLE, complaint, token: Boolean(token) });
+  return JSON.stringify({
+    ...options,
+    ...WITHOUT_CHANGEABLE,
+    complaint,
+    token: Boolean(token),
+    prepareRequest: typeof prepareRequest,
+  });
 }
 
 /** Only what the site has changed is applied, so that the viewer's choice of quality outlasts the rest. */
