@@ -3,16 +3,15 @@ import { createElement } from 'react';
 import { renderToString } from 'react-dom/server';
 import { expect, test } from './support/fixtures.ts';
 import { SAMPLE } from './support/layered.ts';
-import { packedStream } from './support/media.ts';
 import { broadcast, LIVE_FORMS, startPlayer, WITHOUT_VP9 } from './support/own-player.ts';
 import { buffered, byNotary, peerShare, play } from './support/stock-players.ts';
 import { FORM_END, formFolder, FORMS } from './support/stream-forms.ts';
 
-const PACKED = { entry: 'manifest.mpd', folder: () => packedStream({ seconds: 16, height: 180 }), end: 15.5 };
+const PACKED = { entry: 'manifest.mpd', folder: async () => SAMPLE, end: FORM_END };
 const plain = (form) => ({ entry: form.entry, folder: () => formFolder(form), end: FORM_END });
 const STREAMS = {
-  layered: { ...PACKED, pipeline: 'layered', options: { quality: 's0t2' } },
-  'the H.264 ladder': { ...PACKED, pipeline: 'hls', initScript: WITHOUT_VP9 },
+  layered: { ...PACKED, pipeline: 'layered', options: { quality: 's2t0' } },
+  'the H.264 ladder': { ...PACKED, pipeline: 'hls', options: { quality: '216p' }, initScript: WITHOUT_VP9 },
   hls: { ...plain(FORMS['HLS with AES-128']), pipeline: 'hls' },
   dash: { ...plain(FORMS['DASH with a timeline']), pipeline: 'dash' },
 };
@@ -28,6 +27,13 @@ function demandCookie(origin) {
 
 function demandQuery(origin) {
   origin.inject({ match: ({ query }) => !/Policy=e30_&Signature=\w+~x-&Key-Pair-Id=K1/.test(query), status: 403 });
+}
+
+/** Plays only once it has met any neighbour, so that what comes from neighbours does not depend on the machine's speed. */
+async function loadAll(viewer, end, peers) {
+  await expect.poll(async () => (await viewer.stats()).peers).toBe(peers);
+  await play(viewer, 4);
+  return buffered(viewer, end);
 }
 
 async function tellKind({ url, kind }) {
@@ -54,7 +60,7 @@ for (const [name, { entry, folder, end, pipeline, options, initScript }] of Obje
       const args =
         byCookie && isNotarized ? ['--origin-header', `${origin.url} Cookie: CloudFront-Signature=notary`] : [];
       const { signaling } = await startServe({ origins: [origin.url], args });
-      async function watch(who) {
+      async function watch(who, peers) {
         const viewer = await openViewer(undefined, { initScript });
         if (byCookie) await viewer.page.context().addCookies([cookieFor(origin, who)]);
         const src = `${origin.url}/${entry}${byCookie ? '' : signedQuery(who)}`;
@@ -64,12 +70,11 @@ for (const [name, { entry, folder, end, pipeline, options, initScript }] of Obje
           ...options,
           ...(byCookie ? { credentials: 'include' } : { passQuery: true }),
         });
-        await play(viewer, 4);
-        return buffered(viewer, end);
+        return loadAll(viewer, end, peers);
       }
 
-      await watch('first');
-      const second = await watch('second');
+      await watch('first', 0);
+      const second = await watch('second', 1);
 
       expect(await second.stats()).toMatchObject({ pipeline });
       expect(await peerShare(second)).toBeGreaterThan(0.5);
@@ -109,12 +114,11 @@ for (const [name, { entry, folder }, kinds] of [
   });
 }
 
-/** From its third block on, a viewer sends everything but blocks. */
-function fallSilent() {
-  let blocks = 0;
+/** A viewer sends no block of full size, so only the end of each piece. */
+function sendOnlyEnds() {
   const { send } = RTCDataChannel.prototype;
   RTCDataChannel.prototype.send = function (data) {
-    if (data.byteLength < 4000 || ++blocks < 3) send.call(this, data);
+    if (data.byteLength < 16_000) send.call(this, data);
   };
 }
 
@@ -127,13 +131,13 @@ for (const name of ['layered', 'hls', 'dash']) {
     const { entry, folder, end, options } = STREAMS[name];
     const origin = await startOrigin(await folder());
     const { signaling } = await startServe({ origins: [origin.url] });
-    async function watch(initScript?) {
+    async function watch(peers, initScript?) {
       const viewer = await openViewer(undefined, { initScript });
-      await play(await startPlayer(viewer, { src: `${origin.url}/${entry}`, signaling, ...options }, tellKind), 4);
-      await buffered(viewer, end);
+      await startPlayer(viewer, { src: `${origin.url}/${entry}`, signaling, ...options }, tellKind);
+      await loadAll(viewer, end, peers);
     }
-    await watch(fallSilent);
-    await watch();
+    await watch(0, sendOnlyEnds);
+    await watch(1);
 
     const ranged = origin.requests.filter((request) => request.headers.range && !byNotary(request));
     const prepared = ranged.map(({ query, headers }) => `${query} ${headers['x-kind']}`);
