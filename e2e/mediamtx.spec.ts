@@ -1,7 +1,6 @@
 // From a real streaming server to viewers who share, by nothing but what the doctor says.
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { ROOT } from '../scripts/project.js';
 import { startChild } from './support/child.ts';
 import { expect, test } from './support/fixtures.ts';
 import { findMediaMtx, NO_MEDIAMTX, startBroadcast } from './support/mediamtx.ts';
@@ -33,9 +32,10 @@ for (const { variant, changes, config } of VARIANTS) {
     const { findings, command } = JSON.parse(stdout);
     expect(findings.filter(({ level }) => level === 'change').map(({ topic }) => topic)).toEqual(changes);
     expect(command).toBe(`npx layercast serve --port 0 --origin ${origin}`);
-    // In the package's own folder npx runs the package's own program, and offline it can fetch no other.
-    const env = { ...process.env, npm_config_offline: 'true' };
-    const server = closeAfter(startChild('sh', ['-c', command], { cwd: ROOT, env }));
+    // A shell reads the command as printed, with the built program where npx would find an installed one.
+    const script = `npx() { shift; "$NODE" "$CLI" "$@"; }; ${command}`;
+    const env = { ...process.env, NODE: process.execPath, CLI };
+    const server = closeAfter(startChild('sh', ['-c', script], { env }));
     const attach = { signaling: `${(await server.printed(PRINTED_URL)).replace('http', 'ws')}/signal` };
 
     const viewers = [];
