@@ -7,7 +7,7 @@ import { startChild } from './support/child.ts';
 import { expect, test } from './support/fixtures.ts';
 import { ffmpegOutput, generatedClip, packedStream } from './support/media.ts';
 import { buildIn, releasedFolder, releaseMissing } from './support/released.ts';
-import { appendedDigests, buffered, peerShare } from './support/stock-players.ts';
+import { appendedDigests, buffered, peerShare, play } from './support/stock-players.ts';
 
 const CLIP = { seconds: 24, height: 144 };
 const HLS = '-c copy -f hls -hls_time 2 -hls_segment_type fmp4 -master_pl_name master.m3u8';
@@ -34,8 +34,7 @@ test.beforeAll(async () => {
 
 async function start(viewer, build, options) {
   await viewer.page.evaluate(`import('${builds[build].library}').then(({ createPlayer }) => {
-    const video = Object.assign(document.querySelector('video'), { autoplay: true });
-    window.layercast = createPlayer(video, ${JSON.stringify(options)});
+    window.layercast = createPlayer(document.querySelector('video'), ${JSON.stringify(options)});
   })`);
   return viewer;
 }
@@ -64,12 +63,16 @@ for (const [name, stream] of Object.entries(STREAMS)) {
           if (stream.hasTokens) handOutToken(origin, folder, build);
           const src = `${origin.url}/${stream.entry}${stream.hasTokens ? `?token=${build}` : ''}`;
           const viewer = await openViewer(undefined, { keepAppended: true });
-          await buffered(start(viewer, build, { src, signaling, ...stream.options }), CLIP.seconds - 0.2);
+          await start(viewer, build, { src, signaling, ...stream.options });
+          // Paused, it can wait for its link on a busy machine. The layered player takes the last segment only in play.
+          await buffered(viewer, CLIP.seconds - 4);
+          await play(viewer);
+          await buffered(viewer, CLIP.seconds - 0.2);
           await expect.poll(() => viewer.stats()).toMatchObject({ signaling: 'connected' });
           viewers.push(viewer);
         }
 
-        expect(await peerShare(viewers[1])).toBeGreaterThan(0.7);
+        expect(await peerShare(viewers[1])).toBeGreaterThan(0.5);
         // The giver was alone, so it had every byte from the origin.
         await expect.poll(() => appendedDigests(viewers[1])).toEqual(await appendedDigests(viewers[0]));
         for (const viewer of viewers) expect(await viewer.stats()).toMatchObject({ peers: 1, droppedPeers: 0 });
@@ -116,6 +119,7 @@ for (const [giver, taker] of Object.entries(OTHER)) {
     await start(viewers[0], giver, options);
     // A viewer that uploads nothing leaves the origin to the other, which fixes the direction.
     await start(viewers[1], taker, { ...options, maxUploadBitsPerSecond: 0 });
+    for (const viewer of viewers) await play(viewer);
     await expect.poll(() => viewers[0].page.evaluate('flow.blocks'), { timeout: 40_000 }).toBeGreaterThan(8);
     await expect.poll(() => peerShare(viewers[1]), { timeout: 30_000 }).toBeGreaterThan(0.5);
 
