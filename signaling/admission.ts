@@ -12,6 +12,12 @@ export interface Admission {
   readonly id: string;
   readonly room: string;
   readonly stream: string;
+  /** The stream of the room that its URL or name leads to, which it may since have left by content. */
+  readonly home: string;
+  /** Alike for viewers whose join tokens let them meet. */
+  readonly wing: string;
+  /** Whether content may move it to another room. The site's name for a stream is its word on who belongs together. */
+  readonly isMovable: boolean;
   /** Absent for a packaged stream, which needs no notary. */
   readonly rules?: UrlRules;
 }
@@ -19,6 +25,10 @@ export interface Admission {
 /** 120 bits. The purpose keeps a name from colliding with a URL or a secret. */
 export function digest(purpose: string, text: string): string {
   return createHash('sha256').update(`layercast ${purpose}\0${text}`).digest('base64url').slice(0, 20);
+}
+
+export function roomOf(stream: string, wing: string): string {
+  return `notarized:${stream}${wing}`;
 }
 
 /** `granted` is the stream that the viewer's token names, if the server needs tokens. Throws `Refusal`. */
@@ -36,10 +46,11 @@ export async function admit(
   const id = digest('viewer', secret);
   // A join can pair any URL with any name or id. So the grant is part of the room, and leads to no other grant's viewers.
   const wing = granted === undefined ? '' : `:${digest('grant', await matchGrant(granted, join, access, bounded))}`;
-  if (sealed) return { id, room: `packaged:${sealed}${wing}`, stream: sealed };
+  if (sealed) return { id, room: `packaged:${sealed}${wing}`, stream: sealed, home: sealed, wing, isMovable: false };
   const rules = access.rulesFor(manifest);
-  const stream = name ? digest('name', name) : digest('url', await canonicalForm(url, rules, bounded));
-  return { id, room: `notarized:${stream}${wing}`, stream, rules };
+  const home = name ? digest('name', name) : digest('url', await canonicalForm(url, rules, bounded));
+  const stream = (!name && join.room) || home;
+  return { id, room: roomOf(stream, wing), stream, home, wing, isMovable: !name, rules };
 }
 
 async function canonicalForm(url: string, rules: UrlRules, bounded: BoundedMatch): Promise<string> {

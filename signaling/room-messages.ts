@@ -1,7 +1,13 @@
-import type { JoinMessage, NotarizeMessage, ServerMessage, ViewerMessage } from '../src/protocol/signaling-messages.ts';
+import type {
+  JoinMessage,
+  LocateMessage,
+  NotarizeMessage,
+  ServerMessage,
+  ViewerMessage,
+} from '../src/protocol/signaling-messages.ts';
 import type { Member, Rooms } from './rooms.ts';
 
-export type RoomMessage = Exclude<ViewerMessage, JoinMessage | NotarizeMessage>;
+export type RoomMessage = Exclude<ViewerMessage, JoinMessage | LocateMessage | NotarizeMessage>;
 
 /** Acts on a member's message to its room, and gives the answer if there is one. It needs no socket and no clock. */
 export async function answerInRoom(rooms: Rooms, member: Member, message: RoomMessage): Promise<ServerMessage | void> {

@@ -1,5 +1,5 @@
 import { groupOf, overlayGroup } from '../src/protocol/profile.ts';
-import type { OverlayFigures, ReportMessage, Suggestions } from '../src/protocol/signaling-messages.ts';
+import type { OverlayFigures, ReportMessage, Suggestions, TrackNames } from '../src/protocol/signaling-messages.ts';
 import { Groups } from './groups.ts';
 import { Pool } from './pool.ts';
 import { Roster } from './roster.ts';
@@ -16,6 +16,8 @@ export interface Member {
   readonly room: string;
   /** Alike for viewers on the same network. */
   readonly network?: string;
+  /** Its own names for the stream's tracks. */
+  readonly tracks?: TrackNames;
   deliver(from: string, data: unknown): void;
   /** A newer socket has joined with this id. */
   displace(): void;
@@ -31,7 +33,9 @@ export interface Rooms {
   report(member: Member, report: ReportMessage): Promise<void>;
   figures(member: Member, overlays: readonly number[]): Promise<OverlayFigures[]>;
   /** The room's size, this member included. */
-  audience(member: Member): Promise<number>;
+  audience(member: Pick<Member, 'room'>): Promise<number>;
+  /** Those of the first member who had any. They hold until the room is empty. */
+  trackNames(member: Member): Promise<TrackNames | undefined>;
   /** False if the addressee is not in the sender's room. */
   relay(from: Member, to: string, data: unknown): Promise<boolean>;
 }
@@ -41,6 +45,7 @@ interface Room {
   readonly groups: Groups;
   readonly members: Map<string, Member>;
   readonly networks: Map<string, Pool>;
+  tracks?: TrackNames;
 }
 
 export class MemoryRooms implements Rooms {
@@ -49,13 +54,14 @@ export class MemoryRooms implements Rooms {
   constructor(private readonly random: () => number) {}
 
   async join(member: Member): Promise<void> {
-    const room = this.rooms.get(member.room) ?? {
+    const room: Room = this.rooms.get(member.room) ?? {
       roster: new Roster(this.random),
       groups: new Groups(this.random),
       members: new Map<string, Member>(),
       networks: new Map<string, Pool>(),
     };
     this.rooms.set(member.room, room);
+    room.tracks ??= member.tracks;
     const previous = room.members.get(member.id);
     room.members.set(member.id, member);
     room.roster.add(member.id);
@@ -101,7 +107,11 @@ export class MemoryRooms implements Rooms {
     return room ? overlays.map((overlay) => room.groups.figures(overlay)) : [];
   }
 
-  async audience(member: Member): Promise<number> {
+  async trackNames(member: Member): Promise<TrackNames | undefined> {
+    return this.rooms.get(member.room)?.tracks;
+  }
+
+  async audience(member: Pick<Member, 'room'>): Promise<number> {
     return this.rooms.get(member.room)?.roster.size ?? 0;
   }
 

@@ -1,7 +1,7 @@
 import { createHash, createPublicKey, generateKeyPairSync, type KeyObject, sign } from 'node:crypto';
 import { type Bytes, toBase64Url } from '../src/protocol/bytes.ts';
 import { shortHash } from '../src/protocol/piece-id.ts';
-import { blockBytesFor, encodeSeal, type SealContent } from '../src/protocol/seal.ts';
+import { blockBytesFor, encodeSeal, type SealContent, vouchedBytes } from '../src/protocol/seal.ts';
 
 const UNCOMPRESSED_POINT_BYTES = 65;
 
@@ -34,8 +34,15 @@ export class Sealer {
   }
 
   seal(stream: string, content: Omit<SealContent, 'keyId'>): Bytes {
-    return encodeSeal(stream, { ...content, keyId: shortHash(this.publicKey) }, (data) =>
-      sign('sha256', data, { key: this.privateKey, dsaEncoding: 'ieee-p1363' }),
-    );
+    return encodeSeal(stream, { ...content, keyId: shortHash(this.publicKey) }, (data) => this.sign(data));
+  }
+
+  /** Says that the seal was made from the URL with this digest. */
+  vouch(seal: Uint8Array, exactDigest: Uint8Array): Uint8Array {
+    return this.sign(vouchedBytes(seal, exactDigest));
+  }
+
+  private sign(data: Uint8Array): Uint8Array {
+    return sign('sha256', data, { key: this.privateKey, dsaEncoding: 'ieee-p1363' });
   }
 }

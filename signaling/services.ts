@@ -1,10 +1,12 @@
 import { createPrivateKey } from 'node:crypto';
 import type { IceServers } from './ice-servers.ts';
+import { type Marks, MemoryMarks } from './locating.ts';
 import { Monitor } from './monitor.ts';
 import { Notary } from './notary/notary.ts';
 import { MemorySources } from './notary/sources.ts';
 import { isSurelyLinear, PathMatcher } from './path-matcher.ts';
 import { Cluster } from './redis/cluster.ts';
+import { RedisMarks } from './redis/redis-marks.ts';
 import { RedisRooms } from './redis/redis-rooms.ts';
 import { RedisSources } from './redis/redis-sources.ts';
 import { MemoryRooms, type Rooms } from './rooms.ts';
@@ -15,6 +17,7 @@ import type { Settings } from './settings.ts';
 export interface Services {
   readonly settings: Settings;
   readonly rooms: Rooms;
+  readonly marks: Marks;
   readonly notary: Notary;
   readonly ice: IceServers;
   readonly monitor: Monitor;
@@ -43,5 +46,6 @@ export function startServices(settings: Settings, ice: IceServers, onNewKey: () 
 
   const rooms = cluster ? new RedisRooms(cluster) : new MemoryRooms(Math.random);
   const paths = settings.rules.ignorePaths.every(isSurelyLinear) ? undefined : new PathMatcher();
-  return { settings, rooms, notary, ice, paths, monitor: new Monitor(log), cluster };
+  const marks = cluster ? new RedisMarks(cluster) : new MemoryMarks();
+  return { settings, rooms, marks, notary, ice, paths, monitor: new Monitor(log), cluster };
 }

@@ -1,10 +1,17 @@
 import type { Writable } from 'node:stream';
 import type { WebSocket } from 'ws';
-import type { JoinMessage, NotarizeMessage, ViewerMessage } from '../src/protocol/signaling-messages.ts';
-import { type Admission, admit } from './admission.ts';
+import type {
+  JoinMessage,
+  LocateMessage,
+  NotarizeMessage,
+  TrackNames,
+  ViewerMessage,
+} from '../src/protocol/signaling-messages.ts';
+import { type Admission, admit, roomOf } from './admission.ts';
 import type { Caller } from './caller.ts';
 import { TURN_CREDENTIAL_MS } from './ice-servers.ts';
 import { streamOfToken } from './join-token.ts';
+import { locate } from './locating.ts';
 import { NotaryDesk } from './notary/notary-desk.ts';
 import type { OriginAccess } from './origin-access.ts';
 import type { BoundedMatch } from './path-matcher.ts';
@@ -18,11 +25,14 @@ import { ViewerSocket } from './viewer-socket.ts';
 const HEARTBEAT_MS = 15_000;
 /** Further tallies are ignored. */
 const TALLY_RATE: Rate = { burst: 3, perSecond: 0.1 };
+/** A viewer sends one for each piece that it fetches, and fills its buffer in a burst. Further ones move nobody. */
+const LOCATE_RATE: Rate = { burst: 200, perSecond: 2 };
 
 /** One viewer's conversation with the server, from its join until its socket closes. */
 export class Session {
   private readonly socket: ViewerSocket;
   private readonly tallies = new TokenBucket(TALLY_RATE);
+  private readonly locates = new TokenBucket(LOCATE_RATE);
   private member: (Member & Admission) | undefined;
   private welcomedAtMs = Infinity;
   private desk: NotaryDesk | undefined;
@@ -85,6 +95,7 @@ export class Session {
     if (message.type === 'join') return this.join(message);
     if (!member) throw new Refusal('bad-message', 'The first message must be a join.');
     if (message.type === 'notarize') return this.notarize(message);
+    if (message.type === 'locate') return this.locate(message, member);
     const answer = await answerInRoom(rooms, member, message);
     if (answer) socket.send(answer);
   }
@@ -102,22 +113,39 @@ export class Session {
     const granted = tokenSecrets.length > 0 ? await streamOfToken(message.token, tokenSecrets) : undefined;
     const { address = '' } = caller;
     const bounded: BoundedMatch = paths?.forViewer(address, () => socket.isOpen) ?? (async (match) => match());
-    const member = memberOn(await admit(message, access, bounded, granted), caller, socket);
-    const { stream, room, rules } = member;
-    this.member = member;
+    const admission = await admit(message, access, bounded, granted);
+    const { rules } = admission;
     if (rules) {
-      const hasCompany = async (): Promise<boolean> => socket.isOpen && (await rooms.audience(member)) > 1;
-      this.desk = new NotaryDesk(notary, { stream, room, address, rules, bounded, access, hasCompany });
+      const place = (): Admission => this.member!;
+      const hasCompany = async (): Promise<boolean> => socket.isOpen && (await rooms.audience(place())) > 1;
+      const { exactUrls } = settings;
+      this.desk = new NotaryDesk(notary, { place, address, rules, exactUrls, bounded, access, hasCompany });
     }
-    await rooms.join(member);
+    await this.enter(admission, message.tracks);
     monitor.joined();
+  }
+
+  private async enter(admission: Admission, tracks: TrackNames | undefined): Promise<void> {
+    this.member = memberOn(admission, tracks, this.caller, this.socket);
+    await this.services.rooms.join(this.member);
     await this.welcome();
+  }
+
+  private async locate(message: LocateMessage, member: Member & Admission): Promise<void> {
+    const stream =
+      member.isMovable && this.locates.take() ? await locate(message, member, this.services) : member.stream;
+    if (stream !== member.stream && this.socket.isOpen) {
+      await this.leave();
+      await this.enter({ ...member, stream, room: roomOf(stream, member.wing) }, member.tracks);
+    }
+    this.socket.send({ type: 'located' });
   }
 
   private async welcome(): Promise<void> {
     const { rooms, notary, ice, settings } = this.services;
-    const { id, stream, rules } = this.member!;
-    const suggestions = await rooms.suggest(this.member!);
+    const member = this.member!;
+    const { id, stream, rules } = member;
+    const [suggestions, tracks] = await Promise.all([rooms.suggest(member), member.tracks && rooms.trackNames(member)]);
     this.welcomedAtMs = Date.now();
     this.socket.send({
       type: 'welcome',
@@ -126,7 +154,9 @@ export class Session {
       nowMs: this.welcomedAtMs,
       iceServers: ice.offeredTo(id, this.caller),
       trustedMesh: settings.trustedMesh || undefined,
-      notary: rules && { keys: notary.keys, rules },
+      notary: rules && { keys: notary.keys, rules, exactUrls: settings.exactUrls || undefined },
+      locates: member.isMovable || undefined,
+      tracks,
       ...suggestions,
     });
   }
@@ -149,7 +179,8 @@ export class Session {
 }
 
 function memberOn(
-  { id, room, stream, rules }: Admission,
+  { id, room, stream, home, wing, isMovable, rules }: Admission,
+  tracks: TrackNames | undefined,
   { network }: Caller,
   socket: ViewerSocket,
 ): Member & Admission {
@@ -157,7 +188,11 @@ function memberOn(
     id,
     room,
     stream,
+    home,
+    wing,
+    isMovable,
     rules,
+    tracks,
     network,
     deliver(from: string, data: unknown): void {
       if (!socket.isCongested) socket.send({ type: 'relay', from, data });

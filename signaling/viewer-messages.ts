@@ -2,11 +2,15 @@ import type { ByteRange } from '../src/protocol/canonical-url.ts';
 import { TOP_QUALITY } from '../src/protocol/profile.ts';
 import {
   type JoinMessage,
+  type LocateMessage,
+  MAX_MARKS,
+  MAX_NAMED_TRACKS,
   MAX_SURVEYED_OVERLAYS,
   type NotarizeMessage,
   type RefusalCode,
   type ReportMessage,
   SIGNALING_VERSION,
+  type TrackNames,
   type ViewerMessage,
 } from '../src/protocol/signaling-messages.ts';
 import { parseHttpUrl } from './settings.ts';
@@ -45,6 +49,8 @@ export function parseViewerMessage(json: string): ViewerMessage {
       return parseJoin(fields);
     case 'notarize':
       return parseNotarize(fields);
+    case 'locate':
+      return parseLocate(fields);
     case 'relay':
       if (!isShallow(fields.data, MAX_RELAY_DEPTH)) throw mustBe('"data"', `at most ${MAX_RELAY_DEPTH} levels deep`);
       return { type: 'relay', to: text(fields, 'to', 1, MAX_ID_LENGTH), data: fields.data };
@@ -57,7 +63,7 @@ export function parseViewerMessage(json: string): ViewerMessage {
     case 'tally':
       return parseTally(fields);
     default:
-      throw mustBe('"type"', 'join, notarize, relay, report, suggest, survey or tally');
+      throw mustBe('"type"', 'join, locate, notarize, relay, report, suggest, survey or tally');
   }
 }
 
@@ -70,15 +76,38 @@ function parseJoin(fields: Fields): JoinMessage {
   }
   const url = text(fields, 'url', 1, MAX_URL_LENGTH);
   if (!parseHttpUrl(url)) throw mustBe('"url"', 'an absolute http or https URL');
-  const sealed = fields.sealed === undefined ? undefined : text(fields, 'sealed', 8, 64);
-  if (sealed && !/^[\w-]+$/.test(sealed)) throw mustBe('"sealed"', 'base64url');
+  const [sealed, room] = [streamName(fields, 'sealed'), streamName(fields, 'room')];
+  const tracks = fields.tracks === undefined ? undefined : parseTrackNames(object(fields.tracks, '"tracks"'));
   const name = fields.name === undefined ? undefined : text(fields, 'name', 1, MAX_NAME_LENGTH);
   const token = fields.token === undefined ? undefined : text(fields, 'token', 0, MAX_TOKEN_LENGTH);
-  return { type: 'join', version: SIGNALING_VERSION, secret: text(fields, 'secret', 16, 64), url, sealed, name, token };
+  const secret = text(fields, 'secret', 16, 64);
+  return { type: 'join', version: SIGNALING_VERSION, secret, url, sealed, name, token, room, tracks };
+}
+
+function streamName(fields: Fields, name: string): string | undefined {
+  const stream = fields[name] === undefined ? undefined : text(fields, name, 8, 64);
+  if (stream && !/^[\w-]+$/.test(stream)) throw mustBe(`"${name}"`, 'base64url');
+  return stream;
+}
+
+function parseTrackNames(names: Fields): TrackNames {
+  const keys = Object.keys(names);
+  if (keys.length > MAX_NAMED_TRACKS || keys.some((key) => key.length > MAX_ID_LENGTH)) {
+    throw mustBe('"tracks"', `at most ${MAX_NAMED_TRACKS} names, under keys of at most ${MAX_ID_LENGTH} characters`);
+  }
+  return Object.fromEntries(keys.map((key) => [key, text({ track: names[key] }, 'track', 1, MAX_ID_LENGTH)]));
+}
+
+function parseLocate({ marks, apart }: Fields): LocateMessage {
+  if (!Array.isArray(marks) || marks.length < 1 || marks.length > MAX_MARKS) {
+    throw mustBe('"marks"', `a list of 1 to ${MAX_MARKS} marks`);
+  }
+  const texts = marks.map((mark: unknown) => text({ mark }, 'mark', 1, MAX_ID_LENGTH));
+  return { type: 'locate', marks: texts, apart: apart === true };
 }
 
 function parseNotarize(fields: Fields): NotarizeMessage {
-  const { notBeforeMs } = fields;
+  const { notBeforeMs, match } = fields;
   if (notBeforeMs !== undefined && !(typeof notBeforeMs === 'number' && Number.isFinite(notBeforeMs)))
     throw mustBe('"notBeforeMs"', 'a number');
   return {
@@ -89,6 +118,7 @@ function parseNotarize(fields: Fields): NotarizeMessage {
     track: integer(fields, 'track', MAX_U32),
     position: integer(fields, 'position'),
     notBeforeMs,
+    match: match === 'place' || match === 'url' ? match : undefined,
   };
 }
 

@@ -70,7 +70,7 @@ export interface TestOrigin extends Listening {
 }
 
 /** A folder, or a function that makes the file at a path, which has no leading slash. */
-export type Files = string | ((path: string) => Promise<Uint8Array | undefined>);
+export type Files = string | ((path: string, request: LoggedRequest) => Promise<Uint8Array | undefined>);
 
 /** Serves files as a CDN would. It shares no code with the product, whose savings it counts. */
 export async function startOrigin(files: Files, host?: string): Promise<TestOrigin> {
@@ -158,9 +158,10 @@ async function answer(
   else response.end();
 }
 
-async function content(files: Files, { path }: LoggedRequest, { body }: Fault): Promise<Buffer | undefined> {
+async function content(files: Files, request: LoggedRequest, { body }: Fault): Promise<Buffer | undefined> {
+  const { path } = request;
   if (body !== undefined) return Buffer.from(body);
-  if (typeof files !== 'string') return files(path.slice(1)).then((file) => file && Buffer.from(file));
+  if (typeof files !== 'string') return files(path.slice(1), request).then((file) => file && Buffer.from(file));
   return readFile(join(files, join('/', decodeURIComponent(path)))).catch(() => undefined);
 }
 

@@ -1,7 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { equalBytes, toBase64Url } from '../../src/protocol/bytes.ts';
-import { canonicalSource, type UrlRules } from '../../src/protocol/canonical-url.ts';
-import { variantOf } from '../../src/protocol/piece-id.ts';
+import { canonicalSource, exactSource, type UrlRules } from '../../src/protocol/canonical-url.ts';
 import { MAX_PIECE_BYTES } from '../../src/protocol/seal.ts';
 import type { NotarizeMessage, ServerMessage } from '../../src/protocol/signaling-messages.ts';
 import type { OriginAccess } from '../origin-access.ts';
@@ -11,24 +11,27 @@ import { parseHttpUrl } from '../settings.ts';
 import { type Rate, TokenBucket } from '../token-bucket.ts';
 import { NotaryFailure } from './failure.ts';
 import { tooLarge } from './hash-response.ts';
-import type { Notary } from './notary.ts';
+import type { Notary, SignedSeal } from './notary.ts';
 import { allowedRoute } from './origin-client.ts';
 import type { Fetched, PieceAddress } from './piece-fetcher.ts';
-import type { Ask } from './sources.ts';
+import type { Ask, Witnessed } from './sources.ts';
 
 const FETCH_RATE: Rate = { burst: 200, perSecond: 10 };
 /** What a fetch costs on top if it fails, or brings the same bytes again. */
 const WASTE_PENALTY = 9;
 const MAX_RUNNING_ASKS = 8;
 const MAX_WAITING_ASKS = 200;
+/** How long another viewer's fetch is waited for. Its URL may lead to something slow, and to another file. */
+const OTHERS_FETCH_MS = 1500;
 
 /** The viewer at a desk. */
 export interface Asker {
-  readonly stream: string;
-  readonly room: string;
+  /** Where it is now. */
+  place(): { readonly stream: string; readonly room: string };
   /** As `Caller.address`, and empty for this machine. */
   readonly address: string;
   readonly rules: UrlRules;
+  readonly exactUrls: boolean;
   /** Whatever applies `rules` to a viewer's URL goes through this. */
   readonly bounded: BoundedMatch;
   readonly access: OriginAccess;
@@ -50,7 +53,7 @@ export class NotaryDesk {
   async answer(message: NotarizeMessage): Promise<ServerMessage> {
     const { ref } = message;
     try {
-      return { type: 'notarized', ref, seal: await this.notarize(message) };
+      return { type: 'notarized', ref, ...(await this.notarize(message)) };
     } catch (error) {
       if (error instanceof NotaryFailure)
         return { type: 'not-notarized', ref, code: error.code, message: error.message };
@@ -58,32 +61,57 @@ export class NotaryDesk {
     }
   }
 
-  private async notarize({ url: urlText, range, track, position, notBeforeMs = 0 }: NotarizeMessage): Promise<string> {
-    const { stream, room, address: viewerAddress, rules, access, bounded } = this.asker;
+  private async notarize(message: NotarizeMessage): Promise<SignedSeal> {
+    const { url: urlText, range, track, position, match } = message;
+    const { address: viewerAddress, rules, exactUrls, access, bounded } = this.asker;
+    const { sources } = this.notary;
+    const { room } = this.asker.place();
     const url = parseHttpUrl(urlText);
     if (!url) throw new NotaryFailure('not-shareable', 'Only pieces with an absolute http or https URL are shared.');
     allowedRoute(url, access);
     if (range && range.end - range.start > MAX_PIECE_BYTES) throw tooLarge();
 
-    const canonical = await bounded(() => canonicalSource(urlText, range, rules));
-    if (canonical === undefined) throw new NotaryFailure('not-shareable', SLOW_MATCH_MESSAGE);
-    const sourceDigest = sha256(canonical);
-    const source = toBase64Url(sourceDigest);
-    const ask: Ask = {
-      source,
-      address: toBase64Url(sha256(`${source} ${url.href}`)),
-      notBeforeMs: Math.min(notBeforeMs, Date.now()),
-      fetch: (known) => this.fetch({ url, range, access, room, viewerAddress }, known, ask.notBeforeMs),
+    const digestIn = async (form: typeof exactSource): Promise<string> => {
+      const text = await bounded(() => form(urlText, range, rules));
+      if (text === undefined) throw new NotaryFailure('not-shareable', SLOW_MATCH_MESSAGE);
+      return digestOf(text);
     };
-    const fetched = (await this.notary.sources.lookUp(ask)) ?? (await this.obtain(ask));
-    return this.notary.seal(stream, { track, position, variant: variantOf(sourceDigest) }, sourceDigest, fetched);
+    const exactDigest = await digestIn(exactSource);
+    const sourceDigest = exactUrls ? exactDigest : await digestIn(canonicalSource);
+    const notBeforeMs = Math.min(message.notBeforeMs ?? 0, Date.now());
+    const keyed = (key: string): Omit<Ask, 'fetch'> => ({
+      source: digestOf(key),
+      address: digestOf(`${key} ${url.href}`),
+      notBeforeMs,
+    });
+    const own: Ask = {
+      ...keyed(`url ${exactDigest}`),
+      fetch: async (known) => ({
+        ...(await this.fetch({ url, range, access, room, viewerAddress }, known, notBeforeMs)),
+        sourceDigest,
+        exactDigest,
+      }),
+    };
+    const likeness = match === 'place' ? `place ${room} ${track} ${position}` : `form ${sourceDigest}`;
+    const like = exactUrls || match === 'url' ? undefined : keyed(likeness);
+    const fetched =
+      (await sources.lookUp(own)) ?? (like && (await sources.lookUp(like))) ?? (await this.obtain(own, like));
+    return this.notary.seal(this.asker.place().stream, { track, position }, fetched);
   }
 
   /** A viewer waits behind its own asks before it joins a source's line, where it would hold up others. */
-  private obtain(ask: Ask): Promise<Fetched> {
+  private obtain(own: Ask, like: Omit<Ask, 'fetch'> | undefined): Promise<Witnessed> {
+    const { sources } = this.notary;
     this.limit ??= pLimit(MAX_RUNNING_ASKS);
     if (this.limit.pendingCount >= MAX_WAITING_ASKS) throw tooMuch();
-    return this.limit(() => this.notary.sources.obtain(ask));
+    return this.limit(async () => {
+      if (!like) return sources.obtain(own);
+      // One fetch of its own URL serves both ways of getting there.
+      let owned: Promise<Witnessed> | undefined;
+      const fetchOwn = (): Promise<Witnessed> => (owned ??= sources.obtain(own));
+      const shared = sources.obtain({ ...like, fetch: fetchOwn });
+      return (await Promise.race([shared, sleep(OTHERS_FETCH_MS, undefined, { ref: false })])) ?? fetchOwn();
+    });
   }
 
   private async fetch(address: PieceAddress, known: Fetched | undefined, notBeforeMs: number): Promise<Fetched> {
@@ -102,6 +130,10 @@ export class NotaryDesk {
       throw error;
     }
   }
+}
+
+function digestOf(text: string): string {
+  return toBase64Url(sha256(text));
 }
 
 function haveSameBytes(a: Fetched, b: Fetched): boolean {

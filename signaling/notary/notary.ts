@@ -1,21 +1,27 @@
 import type { KeyObject } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { type Bytes, toBase64Url } from '../../src/protocol/bytes.ts';
-import { type PieceId, pieceKey } from '../../src/protocol/piece-id.ts';
+import { fromBase64Url, toBase64Url } from '../../src/protocol/bytes.ts';
+import { type PieceId, variantOf } from '../../src/protocol/piece-id.ts';
 import { Sealer } from '../sealer.ts';
-import { type Fetched, PieceFetcher } from './piece-fetcher.ts';
-import type { Sources } from './sources.ts';
+import { PieceFetcher } from './piece-fetcher.ts';
+import type { Sources, Witnessed } from './sources.ts';
 
 const MAX_SEAL_CACHE_BYTES = 8 * 2 ** 20;
+
+/** Both in base64url. */
+export interface SignedSeal {
+  readonly seal: string;
+  readonly voucher: string;
+}
 
 /** The parts of the notary that all viewers share. Each viewer is served through its own `NotaryDesk`. */
 export class Notary {
   readonly fetcher = new PieceFetcher();
   private sealers: Sealer[] = [];
   /** A whole room may ask for the newest piece at once, and one signature serves them all. */
-  private readonly seals = new LRUCache<string, string>({
+  private readonly seals = new LRUCache<string, SignedSeal>({
     maxSize: MAX_SEAL_CACHE_BYTES,
-    sizeCalculation: (seal, key) => seal.length + key.length,
+    sizeCalculation: ({ seal, voucher }, key) => seal.length + voucher.length + key.length,
   });
 
   constructor(
@@ -35,16 +41,19 @@ export class Notary {
     this.seals.clear();
   }
 
-  /** In base64url. */
-  seal(stream: string, piece: PieceId, sourceDigest: Bytes, { blocks, fetchedAtMs }: Fetched): string {
-    const key = `${stream} ${pieceKey(piece)} ${toBase64Url(sourceDigest)} ${fetchedAtMs}`;
-    let seal = this.seals.get(key);
-    if (!seal) {
-      const encoded = this.sealers[0]!.seal(stream, { piece, sourceDigest, sealedAtMs: fetchedAtMs, ...blocks });
-      seal = Buffer.from(encoded).toString('base64url');
-      this.seals.set(key, seal);
+  /** The seal names the URL that was fetched, which may be another viewer's than the asker's. */
+  seal(stream: string, { track, position }: Omit<PieceId, 'variant'>, fetched: Witnessed): SignedSeal {
+    const { blocks, fetchedAtMs, exactDigest } = fetched;
+    const key = `${stream} ${track} ${position} ${exactDigest} ${fetchedAtMs}`;
+    let signed = this.seals.get(key);
+    if (!signed) {
+      const [sealer, sourceDigest] = [this.sealers[0]!, fromBase64Url(fetched.sourceDigest)];
+      const piece = { track, position, variant: variantOf(sourceDigest) };
+      const seal = sealer.seal(stream, { piece, sourceDigest, sealedAtMs: fetchedAtMs, ...blocks });
+      const voucher = toBase64Url(sealer.vouch(seal, fromBase64Url(exactDigest)));
+      this.seals.set(key, (signed = { seal: Buffer.from(seal).toString('base64url'), voucher }));
     }
-    return seal;
+    return signed;
   }
 
   close(): void {

@@ -16,32 +16,38 @@ const FAILURE_KEPT_MS = 500;
 const MAX_FAILURES = 10_000;
 export const MAX_WAIT_MS = 10_000;
 
+/** A fetch, with the digests of the URL that it was made from, in base64url. */
+export interface Witnessed extends Fetched {
+  readonly sourceDigest: string;
+  readonly exactDigest: string;
+}
+
 /** One viewer's wish for the hashes of a source. */
 export interface Ask {
-  /** The source digest, alike for all viewers. */
+  /** Alike for all viewers whom one fetch will do for. */
   readonly source: string;
   /** Stands for the exact URL, token included. A failure holds only for those who share it. */
   readonly address: string;
   readonly notBeforeMs: number;
   /** Fetches in this viewer's name. `known` is the last result, which was too old. */
-  readonly fetch: (known: Fetched | undefined) => Promise<Fetched>;
+  readonly fetch: (known: Witnessed | undefined) => Promise<Witnessed>;
 }
 
 /** What is known of sources, and who fetches next. It answers with promises, so it need not live in this process. */
 export interface Sources {
   /** A result that is recent enough, if there is one already. */
-  lookUp(ask: Ask): Promise<Fetched | undefined>;
+  lookUp(ask: Omit<Ask, 'fetch'>): Promise<Witnessed | undefined>;
   /** Fetches unless another's fetch will do. At most one fetch of a source runs at a time. */
-  obtain(ask: Ask): Promise<Fetched>;
+  obtain(ask: Ask): Promise<Witnessed>;
 }
 
 /** A fetch made before this will not do. */
-export function oldestUsableMs({ notBeforeMs }: Ask): number {
+export function oldestUsableMs({ notBeforeMs }: Pick<Ask, 'notBeforeMs'>): number {
   return Math.max(notBeforeMs, Date.now() - TRUSTED_MS);
 }
 
 /** Waits until the source may be fetched again. */
-export async function spareOrigin(known: Fetched | undefined): Promise<void> {
+export async function spareOrigin(known: Witnessed | undefined): Promise<void> {
   const earlyByMs = known ? known.fetchedAtMs + REFETCH_GAP_MS - Date.now() : 0;
   if (earlyByMs > 0) await sleep(Math.min(earlyByMs, REFETCH_GAP_MS), undefined, { ref: false });
 }
@@ -51,7 +57,7 @@ export function tookTooLong(): NotaryFailure {
 }
 
 export class MemorySources implements Sources {
-  private readonly known = new LRUCache<string, Fetched>({
+  private readonly known = new LRUCache<string, Witnessed>({
     ttl: KEPT_MS,
     maxSize: MAX_CACHE_BYTES,
     sizeCalculation: ({ blocks, etag = '' }) => BYTES_PER_ENTRY + etag.length + blocks.hashes.length * BYTES_PER_HASH,
@@ -60,13 +66,13 @@ export class MemorySources implements Sources {
   /** The end of each source's line. */
   private readonly lines = new Map<string, Promise<unknown>>();
 
-  async lookUp(ask: Ask): Promise<Fetched | undefined> {
+  async lookUp(ask: Omit<Ask, 'fetch'>): Promise<Witnessed | undefined> {
     const known = this.known.get(ask.source);
     return known && known.fetchedAtMs >= oldestUsableMs(ask) ? known : undefined;
   }
 
   /** Askers stand in line. Once one succeeds the rest find its result; if it fails the next tries its own URL. */
-  obtain(ask: Ask): Promise<Fetched> {
+  obtain(ask: Ask): Promise<Witnessed> {
     const giveUpAtMs = Date.now() + MAX_WAIT_MS;
     const result = (this.lines.get(ask.source) ?? Promise.resolve()).then(() => this.takeTurn(ask, giveUpAtMs));
     const end: Promise<unknown> = result
@@ -76,7 +82,7 @@ export class MemorySources implements Sources {
     return result;
   }
 
-  private async takeTurn(ask: Ask, giveUpAtMs: number): Promise<Fetched> {
+  private async takeTurn(ask: Ask, giveUpAtMs: number): Promise<Witnessed> {
     const recent = await this.lookUp(ask);
     if (recent) return recent;
     const failure = this.failures.get(ask.address);

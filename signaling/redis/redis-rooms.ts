@@ -1,5 +1,11 @@
 import { groupOf, overlayGroup, type Profile } from '../../src/protocol/profile.ts';
-import type { Candidate, OverlayFigures, ReportMessage, Suggestions } from '../../src/protocol/signaling-messages.ts';
+import type {
+  Candidate,
+  OverlayFigures,
+  ReportMessage,
+  Suggestions,
+  TrackNames,
+} from '../../src/protocol/signaling-messages.ts';
 import { digest } from '../admission.ts';
 import { figuresOf, hundredths } from '../groups.ts';
 import { ADJACENT, KIN, type Member, MemoryRooms, NEARBY, type Rooms } from '../rooms.ts';
@@ -99,7 +105,13 @@ export class RedisRooms implements Rooms {
     return totals?.map((sums) => figuresOf(...sums)) ?? this.local.figures(member, overlays);
   }
 
-  async audience(member: Member): Promise<number> {
+  async trackNames(member: Member): Promise<TrackNames | undefined> {
+    const here = await this.local.trackNames(member);
+    const json = here && (await this.cluster.run<string>('tracks', member.room, JSON.stringify(here)));
+    return json ? (JSON.parse(json) as TrackNames) : here;
+  }
+
+  async audience(member: Pick<Member, 'room'>): Promise<number> {
     return (await this.cluster.run<number>('audience', member.room)) ?? this.local.audience(member);
   }
 

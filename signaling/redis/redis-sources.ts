@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Fetched } from '../notary/piece-fetcher.ts';
 import {
   type Ask,
   MAX_WAIT_MS,
@@ -9,6 +8,7 @@ import {
   spareOrigin,
   type Sources,
   tookTooLong,
+  type Witnessed,
 } from '../notary/sources.ts';
 import type { Cluster } from './cluster.ts';
 
@@ -23,15 +23,15 @@ export class RedisSources implements Sources {
 
   constructor(private readonly cluster: Cluster) {}
 
-  lookUp(ask: Ask): Promise<Fetched | undefined> {
+  lookUp(ask: Omit<Ask, 'fetch'>): Promise<Witnessed | undefined> {
     return this.local.lookUp(ask);
   }
 
-  obtain(ask: Ask): Promise<Fetched> {
+  obtain(ask: Ask): Promise<Witnessed> {
     return this.local.obtain({ ...ask, fetch: (known) => this.awaitTurn(ask, known) });
   }
 
-  private async awaitTurn(ask: Ask, knownHere: Fetched | undefined): Promise<Fetched> {
+  private async awaitTurn(ask: Ask, knownHere: Witnessed | undefined): Promise<Witnessed> {
     const asker = randomUUID();
     const giveUpAtMs = Date.now() + MAX_WAIT_MS;
     const claim = (): Promise<[string, number] | undefined> =>
@@ -48,9 +48,14 @@ export class RedisSources implements Sources {
     throw tookTooLong();
   }
 
-  private async takeTurn(ask: Ask, asker: string, known: Fetched | undefined, prolong: () => void): Promise<Fetched> {
+  private async takeTurn(
+    ask: Ask,
+    asker: string,
+    known: Witnessed | undefined,
+    prolong: () => void,
+  ): Promise<Witnessed> {
     const prolonging = setInterval(prolong, TURN_MS / 3);
-    let fetched: Fetched | undefined;
+    let fetched: Witnessed | undefined;
     try {
       await spareOrigin(known);
       return (fetched = await ask.fetch(known));
@@ -61,14 +66,14 @@ export class RedisSources implements Sources {
   }
 }
 
-type Stored = Omit<Fetched, 'blocks'> & { length: number; blockBytes: number; hashes: string[] };
+type Stored = Omit<Witnessed, 'blocks'> & { length: number; blockBytes: number; hashes: string[] };
 
-function encode({ blocks, ...rest }: Fetched): string {
+function encode({ blocks, ...rest }: Witnessed): string {
   const hashes = blocks.hashes.map((hash) => Buffer.from(hash).toString('base64'));
   return JSON.stringify({ ...rest, ...blocks, hashes } satisfies Stored);
 }
 
-function decode(json: string): Fetched {
+function decode(json: string): Witnessed {
   const { length, blockBytes, hashes, ...rest } = JSON.parse(json) as Stored;
   return {
     ...rest,

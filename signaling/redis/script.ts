@@ -10,6 +10,8 @@ export const PREFIX = 'layercast:1:';
  *   order:ROOM         sorted set  id -> when it joined
  *   pool:ROOM:NAME     set         the ids in a group, or on a network
  *   sums:ROOM:GROUP    hash        up, peer: sums of the group's reports
+ *   tracks:ROOM        string      the room's names for its tracks
+ *   mark:DIGEST        string      the stream of the room in which a piece was last fetched
  *   source:DIGEST      string      what the notary's last fetch showed
  *   fetcher:DIGEST     string      who is fetching now
  *   key                string      the notary's key, unless the nodes were given one
@@ -50,6 +52,7 @@ local function unseat(room, id, seat)
   count(room, id, seat, -1)
   call('HDEL', P .. 'seats:' .. room, id)
   call('ZREM', P .. 'order:' .. room, id)
+  if call('EXISTS', P .. 'order:' .. room) == 0 then call('DEL', P .. 'tracks:' .. room) end
 end
 
 local function requireLease(node)
@@ -129,6 +132,23 @@ end
 
 function steps.audience(room)
   return call('ZCARD', P .. 'order:' .. room)
+end
+
+function steps.tracks(room, offered)
+  if call('EXISTS', P .. 'order:' .. room) == 0 then return offered end
+  call('SET', P .. 'tracks:' .. room, offered, 'NX')
+  return call('GET', P .. 'tracks:' .. room)
+end
+
+function steps.owners(...)
+  local streams = {}
+  for at, mark in ipairs({ ... }) do streams[at] = call('GET', P .. 'mark:' .. mark) or '' end
+  return streams
+end
+
+function steps.assign(stream, keptMs, ...)
+  for _, mark in ipairs({ ... }) do call('SET', P .. 'mark:' .. mark, stream, 'PX', keptMs) end
+  return 1
 end
 
 function steps.relay(room, id, letter)

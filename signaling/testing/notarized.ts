@@ -19,7 +19,12 @@ export async function startRoom(handler, options = {}) {
 }
 
 export function sealOf(answer) {
-  expect(answer).toEqual({ type: 'notarized', ref: expect.any(Number), seal: expect.any(String) });
+  expect(answer).toEqual({
+    type: 'notarized',
+    ref: expect.any(Number),
+    seal: expect.any(String),
+    voucher: expect.any(String),
+  });
   return decodeSeal(fromBase64Url(answer.seal));
 }
 

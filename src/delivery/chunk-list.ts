@@ -1,5 +1,11 @@
 import type { Payloads } from '../mesh/payloads.ts';
 import type { Bytes } from '../protocol/bytes.ts';
+import type { ByteRange } from '../protocol/canonical-url.ts';
+
+/** The part of a chunk at `offset` in its file that lies within `range`. */
+export function clip(chunk: Bytes, offset: number, range: ByteRange | undefined): Bytes {
+  return range ? chunk.subarray(Math.max(0, range.start - offset), Math.max(0, range.end - offset)) : chunk;
+}
 
 /** A body that is still arriving, readable at any place without being joined first. */
 export class ChunkList {

@@ -5,11 +5,13 @@ import { type BlockSet, countBlocks } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import { CrowdedWait } from './crowded-wait.ts';
 import type { DeliveryContext } from './delivery-context.ts';
-import type { Name } from './naming.ts';
 import { earlyBlocks, GRACE_MS, lateBlocks } from './origin-share.ts';
 import { OriginTransfer } from './origin-transfer.ts';
 import { deadlineAtMs, isBrokenClaim, type Situation, slackMs, type Supply, turnAtMs } from './patience.ts';
 import { type Delivered, type PieceRequest, placeOf } from './piece-request.ts';
+import { type Name, openNamed } from './sameness/name.ts';
+import { SameFileCheck } from './sameness/same-file-check.ts';
+import type { Finding } from './sameness/sampler.ts';
 import { NO_SUPPLY, survey } from './supply.ts';
 
 /** The time left can jump, as on a seek, so it is read at least this often. */
@@ -28,6 +30,9 @@ export class Delivery {
   private isNamed = false;
   /** Absent until it is named, and for good if it cannot be shared. */
   private piece: Piece | undefined;
+  private name: Name | undefined;
+  /** Absent for a packaged piece. */
+  private check: SameFileCheck | undefined;
   private wait: CrowdedWait | undefined;
   /** It waits for no neighbour, whatever its slack. */
   private isPlain = false;
@@ -47,6 +52,7 @@ export class Delivery {
   ) {
     this.place = placeOf(request, request.maxAgeMs !== undefined);
     context.swarm.mesh.followed.follow(this.place);
+    if (!request.accompanies) context.kinship.review();
     this.askedAtMs = context.clock.nowMs();
     // A piece with no deadline at the origin always has time for viewers to take turns.
     this.firstSlackMs = Math.max(this.slackMs(), request.seedOnly ? request.durationMs : -Infinity);
@@ -54,6 +60,7 @@ export class Delivery {
     this.transfer = new OriginTransfer(context, request, {
       progress: (loadedBytes, totalBytes) => this.report(loadedBytes, totalBytes),
       done: (bytes) => this.deliver(bytes, 0),
+      differs: () => this.checked('different'),
       failed: (reason) => this.fail(reason),
     });
     void context.naming
@@ -79,7 +86,11 @@ export class Delivery {
     crowd.peerBursts.measure(nowMs, intake.receivedBytes);
     if (piece && crowd.isCrowded && !this.settled) this.leaveOrigin(piece);
     if (this.settled || transfer.isWhole || (!this.isNamed && naming.ready)) return;
-    if (piece?.complete) return this.deliver(payloads.join(piece.blocks), piece.peerBytes);
+    this.check?.advance();
+    if (piece?.complete) {
+      if (this.isConfirmed) this.deliver(payloads.join(piece.blocks), piece.peerBytes);
+      return;
+    }
     if (piece ? !store.has(piece) : this.isNamed) return transfer.fetchWhole();
     if (piece) this.reportHeld(piece);
     const promised = piece ? flows.promised(piece) : 0n;
@@ -102,27 +113,70 @@ export class Delivery {
   }
 
   private attach(name: Name | undefined): void {
-    const { clock, swarm } = this.context;
+    const { swarm } = this.context;
     const { store } = swarm.mesh;
     if (this.settled && !this.transfer.isWhole) return;
     this.isNamed = true;
     const known = name && store.find(name.id);
-    if (known?.seal && !name?.fits(known.seal)) store.remove(known);
+    if (known?.seal && name?.source?.fits(known.seal) === false) store.remove(known);
     // Bytes that have no seal yet cannot be told from a namesake's, so they are not played a second time.
     else if (known?.claimed && !known.complete && !known.onChange) store.remove(known);
     if (name && !known?.onChange) {
-      const piece = (this.piece = store.open(name.id));
-      piece.fits = name.fits;
-      piece.priority = this.place.priority;
-      piece.expiresAtMs = this.place.live ? clock.nowMs() + LIVE_KEEP_MS : Infinity;
+      const piece = this.open(name);
       if (piece.held) this.firstSlackMs = Math.max(this.firstSlackMs, this.slackMs());
+      this.adviseOnDelay();
       this.keepPace();
-      if (!this.settled) piece.onChange = () => this.changed(piece);
       this.transfer.share(piece, name);
       if (!this.transfer.isWhole && !piece.complete && this.firstSlackMs > 0) this.pull(piece);
       if (this.place.live && this.firstSlackMs > 0) swarm.mesh.intake.lookAhead(piece.id);
     }
     this.review();
+  }
+
+  private open(name: Name): Piece {
+    const { clock, swarm } = this.context;
+    const expiresAtMs = this.place.live ? clock.nowMs() + LIVE_KEEP_MS : Infinity;
+    const piece = (this.piece = openNamed(swarm.mesh.store, name, { priority: this.place.priority, expiresAtMs }));
+    this.name = name;
+    if (!this.settled) piece.onChange = () => this.changed(piece);
+    this.check = name.source && new SameFileCheck(this.context, piece, name.source, this.request, this.checked);
+    return piece;
+  }
+
+  /** Whether the sealed file is known to be this viewer's own. */
+  private get isConfirmed(): boolean {
+    return this.check?.hasPassed ?? true;
+  }
+
+  private readonly checked = (finding: Finding): void => {
+    const { piece, name, transfer } = this;
+    if (!piece || !name || transfer.isWhole) return;
+    if (finding === 'same') return this.review();
+    if (typeof finding !== 'string') return this.deliver(finding, 0);
+    if (finding === 'unknown' || !name.source) return transfer.fetchWhole();
+    const { clock, swarm } = this.context;
+    this.check?.stop();
+    transfer.abort();
+    piece.onChange = undefined;
+    name.source.ruleOut(piece.seal!);
+    swarm.mesh.reject(piece);
+    const fresh = this.open(name);
+    this.wait = undefined;
+    // Viewers like this one find out at the same moment, and take turns from here.
+    fresh.newsAtMs = clock.nowMs();
+    transfer.share(fresh, name);
+    if (!name.source.isLooking) return transfer.fetchWhole();
+    this.pull(fresh);
+    this.review();
+  };
+
+  private adviseOnDelay(): void {
+    const { advice, swarm } = this.context;
+    const { downlink, neighbourhood } = swarm.mesh;
+    const { live, priority, durationMs } = this.place;
+    const couldShare = neighbourhood.neighbours.size > 0 && !downlink.isTight;
+    if (live && !priority && !this.request.accompanies)
+      advice.livePiece(this.firstSlackMs > 0 || !couldShare, durationMs);
   }
 
   private keepPace(): void {
@@ -141,6 +195,7 @@ export class Delivery {
     this.seenBlocks = piece.held;
     if (piece.peerBytes > this.seenPeerBytes && !this.place.priority) this.context.crowd.gained(piece);
     this.seenPeerBytes = piece.peerBytes;
+    if (!this.transfer.isWhole) this.check?.advance();
     if (!isProgress || this.context.clock.nowMs() >= this.reviewAtMs) this.review();
     else if (!this.transfer.isWhole) this.reportHeld(piece);
   }
@@ -171,7 +226,7 @@ export class Delivery {
     const origin = originLink.aloneBitsPerSecond;
     // Every track that is needed as much may need the origin at the same moment, so the estimate covers them all.
     const wholeMs = request.durationMs * (origin && played ? played / origin : 0.5);
-    const missingShare = piece?.seal ? countBlocks(piece.missing) / piece.blockCount : 1;
+    const missingShare = piece?.seal && this.isConfirmed ? countBlocks(piece.missing) / piece.blockCount : 1;
     return slackMs(
       request.timeLeftMs() - timerLagMs - swarm.mesh.downlink.queueMs,
       wholeMs,
@@ -245,8 +300,10 @@ export class Delivery {
   }
 
   private deliver(bytes: Bytes, peerBytes: number): void {
-    const { crowd, originLink, shortage, swarm } = this.context;
+    const { crowd, kinship, originLink, shortage, swarm } = this.context;
     const { followed, downlink } = swarm.mesh;
+    const [piece, source] = [this.transfer.filled ?? this.piece, this.name?.source];
+    if (piece && source && !this.request.accompanies) kinship.delivered({ piece, source, request: this.request });
     this.settle();
     if (this.place.live) shortage.record(this.lateShare);
     downlink.originBitsPerSecond = originLink.aloneBitsPerSecond ?? 0;
@@ -263,6 +320,7 @@ export class Delivery {
   private settle(): void {
     this.settled = true;
     this.cancelTimer?.();
+    this.check?.stop();
     this.transfer.abort();
     if (!this.piece) return;
     this.piece.onChange = undefined;

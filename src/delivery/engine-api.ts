@@ -3,19 +3,19 @@ import type { CodingMode } from '../mesh/coder.ts';
 import type { Room, SignalingState } from '../mesh/signaling-client.ts';
 import type { UploadRules, UploadLimitCause } from '../mesh/upload-limit.ts';
 import type { Sealing } from '../protocol/sealed-file.ts';
-import type { OverlayFigures } from '../protocol/signaling-messages.ts';
+import type { OverlayFigures, TrackNames } from '../protocol/signaling-messages.ts';
 import type { Delivered, PieceRequest, TrackPlace } from './piece-request.ts';
 
 export interface SharingStats {
   /** Checked media bytes from neighbours. */
   readonly peerBytes: number;
-  /** Media bytes from the origin. */
+  /** Media bytes from the origin, whether or not they could have been shared. */
   readonly originBytes: number;
   /** Media bytes sent to neighbours. */
   readonly uploadedBytes: number;
   /** Bytes from neighbours that were not media. */
   readonly controlBytes: number;
-  /** Bytes of blocks that arrived when they were already held. */
+  /** Bytes of blocks that arrived when they were already held, or proved to be of another viewer's file. */
   readonly duplicateBytes: number;
   /** Connected neighbours. */
   readonly peers: number;
@@ -43,6 +43,12 @@ export interface SharingNotice {
     | 'signaling-refused'
     | 'signaling-down'
     | 'not-sealed'
+    | 'not-shareable'
+    | 'urls-differ'
+    | 'pieces-differ'
+    | 'short-delay'
+    | 'no-links'
+    | 'no-signaling'
     | 'no-webrtc'
     | 'no-crypto';
   readonly message: string;
@@ -55,6 +61,8 @@ export interface EngineOptions {
   /** The site's own name for the stream, for when viewers' manifest URLs differ. */
   readonly name?: string;
   readonly token?: Room['token'];
+  /** For tracks whose names may differ from viewer to viewer. See `Engine.trackName`. */
+  readonly tracks?: TrackNames;
   readonly sharing: boolean;
   /** `auto` unless given. */
   readonly coding?: CodingMode;
@@ -104,6 +112,10 @@ export interface QualityReport {
 export interface Engine {
   /** Rejects with the origin's own error, or with the signal's reason. */
   get(request: PieceRequest): Promise<Delivered>;
+  /** What the room calls a track of `EngineOptions.tracks`. Until it is known, and for other tracks, the name as given. */
+  trackName(own: string): string;
+  /** Counts media that the player took from the origin by itself. */
+  countUnshared(bytes: number): void;
   /** Says that the player has moved off a live track, so that neighbours stop pushing it. */
   unfollow(track: string): void;
   /** Of a packaged piece: whether all of it is in the store, or can be had from neighbours. */

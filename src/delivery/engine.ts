@@ -5,14 +5,17 @@ import type { MeshPorts } from '../mesh/ports.ts';
 import type { UploadRules } from '../mesh/upload-limit.ts';
 import { packagedPieceId, shortHash } from '../protocol/piece-id.ts';
 import type { OverlayFigures } from '../protocol/signaling-messages.ts';
+import { Advice } from './advice.ts';
 import { CrowdedOrigin } from './crowded-origin.ts';
 import type { DeliveryContext } from './delivery-context.ts';
 import { Delivery } from './delivery.ts';
 import type { Availability, Engine, EngineOptions, QualityReport, Rates, SharingStats } from './engine-api.ts';
-import { Naming } from './naming.ts';
 import { OriginLink } from './origin-link.ts';
 import type { Origin } from './origin.ts';
 import { type Delivered, type PieceRequest, placeOf, type TrackPlace } from './piece-request.ts';
+import { Kinship } from './sameness/kinship.ts';
+import { Naming } from './sameness/naming.ts';
+import { Sampler } from './sameness/sampler.ts';
 import { Shortage } from './shortage.ts';
 import { survey } from './supply.ts';
 import { Swarm } from './swarm.ts';
@@ -44,16 +47,23 @@ export class SwarmEngine implements Engine {
       naming.review();
       for (const delivery of this.deliveries) delivery.review();
     };
-    const swarm: Swarm = new Swarm(ports, options, reviewAll);
-    const naming: Naming = new Naming(ports, options, swarm);
+    const packaged = options.sealing !== undefined;
+    const advice = new Advice(options.onNotice);
+    const swarm: Swarm = new Swarm(ports, options, advice, reviewAll);
     const originLink = new OriginLink(ports.clock, ports.origin, () => swarm.mesh.intake.receivedBytes);
     const crowd = new CrowdedOrigin(ports.clock, originLink, swarm.mesh, reviewAll);
-    const packaged = options.sealing !== undefined;
+    const sampler = new Sampler(ports.clock, originLink, advice);
+    const naming: Naming = new Naming(ports, packaged, swarm, sampler, advice);
     this.context = {
       clock: ports.clock,
       payloads: ports.payloads,
+      checker: ports.checker,
+      random: ports.random,
       swarm,
       naming,
+      sampler,
+      kinship: new Kinship(swarm.mesh.neighbourhood.neighbours, swarm.locator, advice),
+      advice,
       originLink,
       crowd,
       packaged,
@@ -83,6 +93,14 @@ export class SwarmEngine implements Engine {
       this.deliveries.delete(delivery);
       signal?.removeEventListener('abort', abort);
     }
+  }
+
+  trackName(own: string): string {
+    return this.context.swarm.trackNames.get(own) ?? own;
+  }
+
+  countUnshared(bytes: number): void {
+    this.context.originLink.bytes += bytes;
   }
 
   unfollow(track: string): void {

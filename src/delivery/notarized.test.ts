@@ -27,11 +27,12 @@ test('the notary is not asked for a piece that no neighbour wants', async () => 
 });
 
 test.each([
-  ['query', { url: 'http://origin.test/v/1?n=8' }],
+  ['what a query chooses', { url: 'http://origin.test/v/1?n=8' }],
   ['byte range', { range: { start: 100, end: 5000 } }],
   ['file, as an ad does', { url: 'http://origin.test/ad/1' }],
 ])('a piece at the same position that differs by %s is never taken from a neighbour', async (_how, difference) => {
   const [world, holder, viewer] = await pair();
+  world.nameFor = (url) => url;
   await world.until(holder.get(1, 0));
   expect(await world.until(viewer.get(1, 6000, difference))).toMatchObject({ peerBytes: 0, late: false });
 });

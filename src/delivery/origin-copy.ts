@@ -1,18 +1,14 @@
-import type { Payloads } from '../mesh/payloads.ts';
 import { blockLength, type Piece } from '../mesh/piece.ts';
-import type { Store, Verdict } from '../mesh/store.ts';
+import type { Store } from '../mesh/store.ts';
 import { EVERY_BLOCK } from '../protocol/block-set.ts';
-import type { Bytes } from '../protocol/bytes.ts';
-import type { ByteRange } from '../protocol/canonical-url.ts';
-import { decodeSeal } from '../protocol/seal.ts';
+import { type Bytes, equalBytes } from '../protocol/bytes.ts';
+import { isText, TEXT_HEAD_BYTES } from '../protocol/is-text.ts';
+import { decodeSeal, type Seal } from '../protocol/seal.ts';
 import { SEAL_BOX_HEADER_BYTES, sealBoxBytes } from '../protocol/sealed-file.ts';
 import { ChunkList } from './chunk-list.ts';
-import type { Name } from './naming.ts';
-
-/** The part of a chunk at `offset` in its file that lies within `range`. */
-export function clip(chunk: Bytes, offset: number, range: ByteRange | undefined): Bytes {
-  return range ? chunk.subarray(Math.max(0, range.start - offset), Math.max(0, range.end - offset)) : chunk;
-}
+import type { DeliveryContext } from './delivery-context.ts';
+import { type Name, openNamed } from './sameness/name.ts';
+import type { Source } from './sameness/source.ts';
 
 /**
  * A whole piece as it comes from the origin. The player gets these bytes whatever happens. Neighbours get each block
@@ -25,15 +21,17 @@ export class OriginCopy {
   private boxBytes: number | undefined;
   private sealing = false;
   private nextBlock = 0;
-  private piece: Piece | undefined;
+  private shared: { readonly piece: Piece; readonly name: Name } | undefined;
+  private onEnd: (() => void) | undefined;
 
-  constructor(
-    private readonly store: Store,
-    payloads: Payloads,
-    private readonly packaged: boolean,
-  ) {
-    this.body = new ChunkList(payloads);
-    if (!packaged) this.boxBytes = 0;
+  constructor(private readonly context: DeliveryContext) {
+    this.body = new ChunkList(context.payloads);
+    if (!context.packaged) this.boxBytes = 0;
+  }
+
+  /** The piece of the store that it fills. */
+  get piece(): Piece | undefined {
+    return this.shared?.piece;
   }
 
   get loadedBytes(): number {
@@ -45,13 +43,16 @@ export class OriginCopy {
   }
 
   /** Starts to fill a piece of the store. The notary is asked only once a neighbour wants it. */
-  share(piece: Piece, { notarize }: Name): void {
-    this.piece = piece;
-    if (notarize && !piece.seal) {
+  share(piece: Piece, name: Name): void {
+    const { source } = name;
+    this.shared = { piece, name };
+    this.nextBlock = 0;
+    if (source && !piece.seal) {
+      if (!source.isSealable) return this.withdraw();
       piece.obtainSeal = () => {
         piece.obtainSeal = undefined;
-        const conclude = (): void => (piece.seal ? this.feed() : this.store.remove(piece));
-        notarize(piece).then(conclude, conclude);
+        const conclude = (): void => void (piece.seal ? this.feed() : this.store.remove(piece));
+        this.notarize(piece, source).then(conclude, conclude);
       };
     }
     this.store.claim(piece, EVERY_BLOCK);
@@ -65,42 +66,57 @@ export class OriginCopy {
 
   end(): void {
     this.ended = true;
+    this.onEnd?.();
     this.feed();
   }
 
   /** Leaves the piece to be filled by others. */
   release(): void {
-    if (this.piece) this.piece.obtainSeal = undefined;
-    this.piece = undefined;
+    if (this.shared) this.shared.piece.obtainSeal = undefined;
+    this.shared = undefined;
   }
 
   /** The transfer failed or was aborted. Blocks that were checked stay. */
   abandon(): void {
-    if (!this.piece?.seal) this.withdraw();
-    else this.store.claim(this.piece, 0n);
-    this.piece = undefined;
+    if (!this.shared?.piece.seal) this.withdraw();
+    else this.store.claim(this.shared.piece, 0n);
+    this.shared = undefined;
+  }
+
+  /** Whether the origin has sent something else than media, as some do for a bad token. Known at the end. */
+  get isJunk(): boolean {
+    const start = this.boxBytes ?? 0;
+    return this.body.length <= start || (!this.context.packaged && isText(this.body.slice(0, TEXT_HEAD_BYTES)));
+  }
+
+  private get store(): Store {
+    return this.context.swarm.mesh.store;
   }
 
   private feed(): void {
-    const { body, piece } = this;
+    const { body, shared } = this;
     if (body.length >= SEAL_BOX_HEADER_BYTES || this.ended) {
       this.boxBytes ??= sealBoxBytes(body.slice(0, SEAL_BOX_HEADER_BYTES));
     }
-    if (!piece || this.boxBytes === undefined) return;
+    if (!shared || this.boxBytes === undefined) return;
+    const { piece } = shared;
     const length = body.length - this.boxBytes;
     const { seal } = piece;
-    if (this.ended && (length <= 0 || (seal && length !== seal.length))) return this.withdraw();
+    if (this.ended && this.isJunk) return this.withdraw();
     if (!seal) {
       if (this.ended) this.store.reserve(piece, length);
-      if (this.packaged && length >= 0 && !this.sealing) void this.readSeal(piece, this.boxBytes);
+      if (this.context.packaged && length >= 0 && !this.sealing) void this.readSeal(piece, this.boxBytes);
       return;
     }
+    if (this.ended && length !== seal.length) return this.differs(piece);
     for (; this.nextBlock < piece.blockCount; this.nextBlock++) {
       const start = this.nextBlock * seal.blockBytes;
       const end = start + blockLength(seal, this.nextBlock);
       if (end > length) return;
       const data = body.slice(this.boxBytes + start, this.boxBytes + end);
-      void this.store.addBlock(piece, this.nextBlock, data, 'origin').then((verdict) => this.judge(verdict));
+      void this.store
+        .addBlock(piece, this.nextBlock, data, 'origin')
+        .then((verdict) => verdict === 'false' && this.differs(piece));
     }
   }
 
@@ -115,13 +131,37 @@ export class OriginCopy {
     else this.withdraw();
   }
 
-  private judge(verdict: Verdict): void {
-    if (verdict === 'false') this.withdraw();
+  /** A seal that was made from another viewer's URL is passed on only once all of this file has matched it. */
+  private async notarize(piece: Piece, source: Source): Promise<void> {
+    let seal = await source.notarize();
+    if (seal && !(await source.facts.isOwnSeal(seal)) && !(await this.matches(seal))) {
+      source.ruleOut(seal);
+      seal = await source.notarize();
+    }
+    if (seal) await this.store.addSeal(piece, seal);
   }
 
-  /** This viewer's file is not the one that was sealed, or has no seal. */
+  private async matches({ length, blockBytes, hashes }: Seal): Promise<boolean> {
+    if (!this.ended) await new Promise<void>((resolve) => (this.onEnd = resolve));
+    if (this.body.length !== length) return false;
+    const blocks = hashes.map((_, index) => this.body.slice(index * blockBytes, (index + 1) * blockBytes));
+    const own = await Promise.all(blocks.map((block) => this.context.checker.sha256(block)));
+    return own.every((hash, index) => equalBytes(hash, hashes[index]!));
+  }
+
+  /** This viewer's file is not the one that was sealed. Those who have the same can still share it, under another seal. */
+  private differs(piece: Piece): void {
+    if (this.shared?.piece !== piece) return;
+    const { name } = this.shared;
+    const { source } = name;
+    this.shared = undefined;
+    this.context.swarm.mesh.reject(piece);
+    source?.ruleOut(piece.seal!);
+    if (source?.isLooking && !this.store.find(name.id)) this.share(openNamed(this.store, name, piece), name);
+  }
+
   private withdraw(): void {
-    if (this.piece) this.store.remove(this.piece);
-    this.piece = undefined;
+    if (this.shared) this.store.remove(this.shared.piece);
+    this.shared = undefined;
   }
 }

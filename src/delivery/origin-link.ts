@@ -65,6 +65,18 @@ export class OriginLink {
     };
   }
 
+  /** For samples, whose time is all round trip and says nothing of the link's rate. */
+  untimed(origin: Origin = this.fallback): Origin {
+    return (request) =>
+      origin({
+        ...request,
+        onChunk: (chunk, offset) => {
+          this.bytes += chunk.length;
+          request.onChunk(chunk, offset);
+        },
+      });
+  }
+
   private count(bytes: number): void {
     const crowdingBytes = Math.min(this.peerBytes() - this.countedPeerBytes, MAX_CROWDING * bytes);
     this.countedPeerBytes += crowdingBytes;

@@ -3,8 +3,7 @@ import { blockLength, type Piece } from '../mesh/piece.ts';
 import type { Store, Verdict } from '../mesh/store.ts';
 import { blockRuns, type BlockSet } from '../protocol/block-set.ts';
 import type { Seal } from '../protocol/seal.ts';
-import { ChunkList } from './chunk-list.ts';
-import { clip } from './origin-copy.ts';
+import { ChunkList, clip } from './chunk-list.ts';
 import type { Origin } from './origin.ts';
 
 export interface RangeFetch {
@@ -18,7 +17,7 @@ export interface RangeFetch {
 
 /**
  * Takes some blocks of a sealed piece from the origin, one request for each run of them. Rejects if a request fails,
- * or if the origin's file is not the one that was sealed. When the origin ignores ranges, its first answer serves for
+ * and gives false if the origin's file is not the one that was sealed. When the origin ignores ranges, its first answer serves for
  * all the runs and the other requests are aborted.
  */
 export async function fetchBlocks(
@@ -27,7 +26,7 @@ export async function fetchBlocks(
   seal: Seal,
   blocks: BlockSet,
   { origin, payloads, url, pieceOffset, signal }: RangeFetch,
-): Promise<void> {
+): Promise<boolean> {
   const runs = blockRuns(blocks).map((run) => ({ ...run, aborter: new AbortController(), isDone: false }));
   const checks: Promise<Verdict>[] = [];
   const abortAll = (): void => runs.forEach(({ aborter, isDone }) => isDone || aborter.abort(signal.reason));
@@ -63,7 +62,7 @@ export async function fetchBlocks(
   try {
     await Promise.all(runs.map(fetchRun));
     await Promise.all(checks);
-    if (blocks & piece.missing) throw new Error("The origin's file does not match the seal.");
+    return !(blocks & piece.missing);
   } finally {
     signal.removeEventListener('abort', abortAll);
     abortAll();

@@ -2,12 +2,13 @@ import type { Piece } from '../mesh/piece.ts';
 import type { BlockSet } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import { SEAL_BOX_HEADER_BYTES } from '../protocol/sealed-file.ts';
+import { clip } from './chunk-list.ts';
 import type { DeliveryContext } from './delivery-context.ts';
-import type { Name } from './naming.ts';
-import { clip, OriginCopy } from './origin-copy.ts';
+import { OriginCopy } from './origin-copy.ts';
 import { fetchBlocks } from './origin-ranges.ts';
-import type { Origin } from './origin.ts';
+import { isRefusal, type Origin, RANGE_NOT_SATISFIABLE, statusOf } from './origin.ts';
 import type { PieceRequest } from './piece-request.ts';
+import type { Name } from './sameness/name.ts';
 
 /** One reason for all, since making an error for each piece is dear. */
 const UNWANTED = Object.assign(new Error('The piece is no longer wanted.'), { name: 'AbortError' });
@@ -16,6 +17,8 @@ export interface TransferEvents {
   progress(loadedBytes: number, totalBytes: number | undefined): void;
   /** The whole piece has come. Blocks that come by range show in the store instead. */
   done(bytes: Bytes): void;
+  /** Blocks that came by range are not those of the seal. */
+  differs(): void;
   failed(reason: unknown): void;
 }
 
@@ -35,6 +38,11 @@ export class OriginTransfer {
 
   get isWhole(): boolean {
     return this.copy !== undefined;
+  }
+
+  /** The piece of the store that a whole transfer fills, which is a new one if the first proved to be another file. */
+  get filled(): Piece | undefined {
+    return this.copy?.piece;
   }
 
   get isRacing(): boolean {
@@ -64,26 +72,32 @@ export class OriginTransfer {
     const { origin, signal } = this;
     const pieceOffset = (range?.start ?? 0) + (packaged ? SEAL_BOX_HEADER_BYTES + piece.seal.encoded.length : 0);
     store.claim(piece, piece.claimed | blocks);
-    fetchBlocks(store, piece, piece.seal, blocks, { origin, payloads, url, pieceOffset, signal }).catch((error) => {
-      if (signal.aborted || this.copy) return;
-      if (isRefusal(error)) return this.events.failed(error);
-      // The player would have asked for the whole piece, so that request decides what it gets.
-      originLink.rangeFailed();
-      this.fetchWhole();
-    });
+    const isWanted = (): boolean => !signal.aborted && !this.copy;
+    fetchBlocks(store, piece, piece.seal, blocks, { origin, payloads, url, pieceOffset, signal }).then(
+      (matches) => !matches && isWanted() && this.events.differs(),
+      (error: unknown) => {
+        if (!isWanted()) return;
+        if (isRefusal(error)) return this.events.failed(error);
+        // The player would have asked for the whole piece, so that request decides what it gets.
+        if (statusOf(error) !== RANGE_NOT_SATISFIABLE) originLink.rangeFailed();
+        this.fetchWhole();
+      },
+    );
   }
 
   fetchWhole(): void {
     if (this.racing) return;
-    const { packaged, payloads, swarm } = this.context;
-    const { url, range } = this.request;
-    const { store, flows, downloads, downlink } = swarm.mesh;
-    const copy = (this.copy = new OriginCopy(store, payloads, packaged));
+    const { swarm } = this.context;
+    const { url, range, position, accompanies } = this.request;
+    const { flows, downloads, downlink } = swarm.mesh;
+    const copy = (this.copy = new OriginCopy(this.context));
     if (this.shared) {
       const { piece, name } = this.shared;
+      // A neighbour who was asked for the seal in vain knows why, and this viewer should learn it too.
+      const wasLetDown = Boolean(downloads.get(piece)?.askedForSeal.size);
       downloads.stop(piece);
       copy.share(piece, name);
-      if (flows.hasReceivers(piece.id.track)) piece.obtainSeal?.();
+      if (wasLetDown || flows.hasReceivers(piece.id.track)) piece.obtainSeal?.();
     }
     downlink.reserve();
     const onChunk = (chunk: Bytes, offset: number): void => {
@@ -97,6 +111,9 @@ export class OriginTransfer {
         if (signal.aborted) return;
         if (this.copy !== copy && this.shared) copy.share(this.shared.piece, this.shared.name);
         copy.end();
+        if (swarm.sharing && !this.context.packaged && !accompanies && !copy.isJunk) {
+          swarm.locator.fetched(position, copy.bytes());
+        }
         this.events.done(copy.bytes());
       })
       .catch((error: unknown) => signal.aborted || this.events.failed(error));
@@ -114,6 +131,7 @@ export class OriginTransfer {
 
   abort(): void {
     this.aborter?.abort(UNWANTED);
+    this.aborter = undefined;
     this.racing?.abort(UNWANTED);
   }
 
@@ -133,10 +151,4 @@ export class OriginTransfer {
     const origin = originLink.through(this.request.origin);
     return this.request.yieldsToCrowd ? crowd.watch(origin, this.request) : origin;
   }
-}
-
-/** An answer that a request for the whole piece would get too, and that must not be repeated at once. */
-function isRefusal(error: unknown): boolean {
-  const { status } = Object(error) as { status?: unknown };
-  return typeof status === 'number' && status > 400 && status !== 416 && status !== 501;
 }

@@ -23,6 +23,8 @@ export interface PieceRequest {
   readonly timeLeftMs: () => number;
   /** 0, the default, for audio, base layers and whole renditions; higher for layers that playback can do without. */
   readonly priority?: number;
+  /** Sound beside a picture, which says little of which film this is. */
+  readonly accompanies?: boolean;
   /** Live streams only: the longest that this piece can have existed. An older seal is for a namesake. */
   readonly maxAgeMs?: number;
   /**

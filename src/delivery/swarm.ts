@@ -2,18 +2,20 @@ import { Mesh } from '../mesh/mesh.ts';
 import type { MeshPorts } from '../mesh/ports.ts';
 import { SignalingClient, type SignalingEvents } from '../mesh/signaling-client.ts';
 import { MAX_STORE_BYTES } from '../mesh/store.ts';
-import type { UrlRules } from '../protocol/canonical-url.ts';
 import { groupOf } from '../protocol/profile.ts';
+import type { NotaryTerms, WelcomeMessage } from '../protocol/signaling-messages.ts';
+import type { Advice } from './advice.ts';
 import type { EngineOptions } from './engine-api.ts';
 import { OverlaySurvey } from './overlay-survey.ts';
 import { Reporter } from './reporter.ts';
+import { Locator } from './sameness/locator.ts';
 
 const TIDY_MS = 1000;
 const MIN_SUGGEST_MS = 4000;
 const MAX_SUGGEST_MS = 60_000;
 /** The least time between suggestions that a change of group prompts, so that a wavering player makes few links. */
 const REGROUP_MS = 8000;
-/** After sharing starts, how long a piece with time to spare waits for the first links. */
+/** After sharing starts, or a move to another room, how long a piece with time to spare waits for the first links. */
 const JOINING_MS = 4000;
 
 /** This viewer's membership of its stream's swarm: the room on the server, and the mesh that grows from it. */
@@ -22,8 +24,12 @@ export class Swarm {
   readonly signaling: SignalingClient;
   readonly reporter: Reporter;
   readonly survey: OverlaySurvey;
+  readonly locator: Locator;
   /** How the notary names pieces. Unknown until the first welcome. */
-  rules: UrlRules | undefined;
+  terms: NotaryTerms | undefined;
+  /** From this viewer's names for tracks to its room's. */
+  readonly trackNames = new Map<string, string>();
+  private stream: string | undefined;
   private startedAtMs = -Infinity;
   private suggestedAtMs = 0;
   /** The group that this viewer was in when it last asked. */
@@ -35,17 +41,18 @@ export class Swarm {
   constructor(
     private readonly ports: MeshPorts,
     private readonly options: EngineOptions,
+    private readonly advice: Advice,
     private readonly onChange: () => void,
   ) {
-    const { manifestUrl: url, sealing, name, token } = options;
+    const { manifestUrl: url, sealing, name, token, tracks } = options;
     this.signaling = new SignalingClient(
       ports,
-      { url, sealed: sealing?.stream, name, token },
+      { url, sealed: sealing?.stream, name, token, tracks },
       {
         message: (message) => this.receive(message),
         down: () => {
           const message = 'The signaling server cannot be reached, so no new peers can be found. Trying again.';
-          options.onNotice({ code: 'signaling-down', message });
+          advice.tell({ code: 'signaling-down', message });
           onChange();
         },
       },
@@ -58,6 +65,7 @@ export class Swarm {
     );
     this.reporter = new Reporter(ports.clock, this.mesh, this.signaling);
     this.survey = new OverlaySurvey(ports.clock, this.signaling);
+    this.locator = new Locator(ports, this.signaling);
     this.mesh.coder.use(options.coding ?? 'auto');
     if (sealing) this.mesh.store.trust(sealing.stream, sealing.key);
   }
@@ -69,7 +77,7 @@ export class Swarm {
   /** Until when the first links are worth waiting for. In the past once they are made, or once none will be. */
   get linksDueAtMs(): number {
     const joining = this.signaling.state === 'connecting' || this.mesh.neighbourhood.connecting;
-    return joining ? this.startedAtMs + JOINING_MS : -Infinity;
+    return Math.max(joining ? this.startedAtMs : -Infinity, this.locator.seekingSinceMs ?? -Infinity) + JOINING_MS;
   }
 
   start(): void {
@@ -88,30 +96,47 @@ export class Swarm {
   }
 
   private receive(message: Parameters<SignalingEvents['message']>[0]): void {
-    const { clustering, neighbourhood, standing, store } = this.mesh;
+    const { clustering, neighbourhood, standing } = this.mesh;
     if (message.type === 'figures') return this.survey.answered(message);
     if (message.type === 'relay') return neighbourhood.relayed(message.from, message.data);
     if (message.type === 'gone') return neighbourhood.gone(message.id);
-    if (message.type === 'refused') {
+    if (message.type === 'located') this.locator.answered();
+    else if (message.type === 'refused') {
       const code =
         message.code === 'origin-not-allowed' || message.code === 'bad-token' ? message.code : 'signaling-refused';
-      this.options.onNotice({ code, message: message.message });
+      this.advice.tell({ code, message: message.message });
     } else {
-      if (message.type === 'welcome') {
-        neighbourhood.welcomed(message);
-        this.mesh.coder.trusted = message.trustedMesh === true;
-        this.rules = message.notary?.rules;
-        for (const key of message.notary?.keys ?? []) store.trust(message.stream, key);
-        this.suggestGapMs = MIN_SUGGEST_MS;
-        this.reporter.welcomed();
-        this.survey.ask();
-        // A player that has only just started says little about its class, so the first links go by the server's order.
-      } else clustering.consider(message.peers);
+      // A player that has only just started says little about its class, so the first links go by the server's order.
+      if (message.type === 'welcome') this.welcomed(message);
+      else clustering.consider(message.peers);
       this.suggestedAtMs = this.ports.clock.nowMs();
       standing.audience = message.audience;
       neighbourhood.offerTo(message.peers);
     }
     this.onChange();
+  }
+
+  private welcomed(welcome: WelcomeMessage): void {
+    const { coder, neighbourhood, store } = this.mesh;
+    const hasMoved = welcome.stream !== (this.stream ?? welcome.stream);
+    this.stream = welcome.stream;
+    this.terms = welcome.notary;
+    for (const key of welcome.notary?.keys ?? []) store.trust(welcome.stream, key);
+    if (hasMoved) {
+      this.startedAtMs = this.ports.clock.nowMs();
+      neighbourhood.closeAll();
+      // Seals hold in one room only.
+      for (const piece of [...store.all()]) if (piece.seal) store.remove(piece);
+    }
+    for (const [description, own] of Object.entries(this.options.tracks ?? {})) {
+      this.trackNames.set(own, welcome.tracks?.[description] ?? own);
+    }
+    neighbourhood.welcomed(welcome);
+    coder.trusted = welcome.trustedMesh === true;
+    this.suggestGapMs = MIN_SUGGEST_MS;
+    this.locator.welcomed(welcome.locates === true, hasMoved);
+    this.reporter.welcomed();
+    this.survey.ask();
   }
 
   private tidy(): void {
@@ -120,6 +145,8 @@ export class Swarm {
     this.mesh.tidy();
     this.reporter.update();
     this.askForSuggestions();
+    const { counts, connecting } = this.mesh.neighbourhood;
+    if (counts.failedLinks && !counts.openedLinks && !connecting) this.advice.noLinks();
   }
 
   private askForSuggestions(): void {

@@ -190,9 +190,13 @@ export class Flows {
 
   /** The sender has pushed a piece that the player is too far behind to take, as when it is paused. */
   outran(sender: Neighbour, { track, position }: PieceId): void {
+    if (position > (this.tracks.get(track)?.newestSealed ?? Infinity)) this.endInflow(sender, track);
+  }
+
+  endInflow(sender: Neighbour, track: number): void {
     const flows = this.tracks.get(track);
     const stripes = flows?.inflows.get(sender);
-    if (flows && stripes && position > flows.newestSealed) this.end(flows, sender, stripes);
+    if (flows && stripes) this.end(flows, sender, stripes);
   }
 
   endInflows(flows: FlowTrack): void {

@@ -52,7 +52,7 @@ export class Intake {
     const { store, uploads, downloads } = this.parts;
     const nowMs = this.clock.nowMs();
     const gained = from.record(entry, nowMs);
-    const piece = store.find(entry.piece) ?? (entry.blockCount ? this.takeEarly(entry.piece) : undefined);
+    const piece = store.find(entry.piece) ?? (entry.blockCount ? this.takeEarly(from, entry.piece) : undefined);
     if (!piece) return;
     if (gained && from.reliable(nowMs)) piece.newsAtMs = nowMs;
     uploads.confirm(from, piece, entry);
@@ -61,9 +61,11 @@ export class Intake {
     if (!entry.held) piece.onChange?.();
   }
 
-  async seal(from: Neighbour, seal: Seal): Promise<void> {
+  async seal(from: Neighbour, sent: Seal): Promise<void> {
     const { store, downloads } = this.parts;
-    const piece = store.find(seal.piece) ?? this.takeEarly(seal.piece);
+    const seal = from.voucher ? { ...sent, voucher: from.voucher } : sent;
+    from.voucher = undefined;
+    const piece = store.find(seal.piece) ?? this.takeEarly(from, seal.piece);
     if (!piece) return;
     const nowMs = this.clock.nowMs();
     from.recordSeal(piece, seal, nowMs);
@@ -82,7 +84,8 @@ export class Intake {
     else if (!piece.seal) await from.sealCheck;
     let verdict: Verdict = 'useless';
     let asked = false;
-    if (piece && !from.hasNamesakeOf(piece) && !neighbourhood.isBanned(from.id)) {
+    if (piece && from.hasNamesakeOf(piece)) flows.endInflow(from, piece.id.track);
+    else if (piece && !neighbourhood.isBanned(from.id)) {
       asked = downloads.arrived(from, piece, block);
       verdict =
         block.type === 'block' ? await this.plain(from, piece, block, asked) : this.coded(from, piece, block, asked);
@@ -101,7 +104,8 @@ export class Intake {
     const { store, followed, neighbourhood } = this.parts;
     const next = new Piece({ track, position: position + (followed.get(track)?.stride ?? 1), variant });
     if (store.find(next.id)) return;
-    if ([...neighbourhood.neighbours].some((neighbour) => neighbour.holding(next)?.held)) this.takeEarly(next.id);
+    const holder = [...neighbourhood.neighbours].find((neighbour) => neighbour.holding(next)?.held);
+    if (holder) this.takeEarly(holder, next.id);
   }
 
   /** Counts bytes that brought no media, and drops a neighbour who floods. */
@@ -143,10 +147,10 @@ export class Intake {
   }
 
   /** Starts on a live piece that neighbours have before this viewer's own manifest lists it. */
-  private takeEarly(id: PieceId): Piece | undefined {
+  private takeEarly(from: Neighbour, id: PieceId): Piece | undefined {
     const { store, downloads, followed } = this.parts;
     const track = followed.get(id.track);
-    if (!track || !followed.isUpcoming(id)) return undefined;
+    if (!track || !followed.isUpcoming(id) || from.doubts.cover(id)) return undefined;
     const piece = store.open(id);
     piece.priority = track.priority;
     piece.expiresAtMs = this.clock.nowMs() + UNASKED_PIECE_DURATIONS * track.durationMs;

@@ -131,6 +131,21 @@ export class Mesh {
     if (!uploads) this.uploads.drop(() => true);
   }
 
+  /** Lets go of a piece that has proved to be another file than this viewer's own. Those who sent it are not to blame. */
+  reject(piece: Piece): void {
+    const { track } = piece.id;
+    for (const neighbour of this.neighbourhood.neighbours) {
+      if (!neighbour.holding(piece)) continue;
+      this.flows.endInflow(neighbour, track);
+      neighbour.allowance.excuse(track, piece.missing, this.ports.clock.nowMs());
+    }
+    this.intake.counts.peerBytes -= piece.peerBytes;
+    this.intake.counts.duplicateBytes += piece.peerBytes;
+    this.store.remove(piece);
+    // At once, so that no block of the next file at this place can overtake the news.
+    this.announcer.announce(piece, 'claim');
+  }
+
   private keepToLimit(): void {
     this.flows.shed(this.limit.bitsPerSecond);
     this.standing.update(this.capacity.bitsPerSecond, this.followed.bitsPerSecond, this.limit.bitsPerSecond);
@@ -202,6 +217,9 @@ export class Mesh {
         const piece = this.store.find(message.piece);
         return piece && this.downloads.refused(from, piece, message.blocks);
       }
+      case 'voucher':
+        from.voucher = message.voucher;
+        return;
       case 'seal':
         from.sealCheck = this.intake.seal(from, message.seal);
         return;
@@ -224,7 +242,9 @@ export class Mesh {
     const isTaken = piece && !this.uploads.isBusy(to, this.reputation.favours(to));
     const refused = isTaken ? this.uploads.beyondLimit(piece, blocks) : blocks;
     if (isTaken) to.allowance.asked(piece, countBlocks(blocks & ~refused));
-    if (piece) this.uploads.add(to, piece, blocks & ~refused, withSeal && 'now');
+    // It may be asking for a file that this viewer has since let go, and would take these blocks for lies.
+    const needsSeal = withSeal || (piece && (!piece.seal || to.hasNamesakeOf(piece)));
+    if (piece) this.uploads.add(to, piece, blocks & ~refused, needsSeal ? 'now' : false);
     else to.link.send({ type: 'maps', entries: [unsealedEntry(id, false)] });
     if (refused) to.link.send({ type: 'busy', piece: id, blocks: refused });
   }

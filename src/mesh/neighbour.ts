@@ -1,9 +1,11 @@
 import type { BlockSet } from '../protocol/block-set.ts';
+import type { Bytes } from '../protocol/bytes.ts';
 import { type MapEntry, type StatusMessage, sealTag } from '../protocol/peer-messages.ts';
 import { type PieceId, pieceKey } from '../protocol/piece-id.ts';
 import type { Profile } from '../protocol/profile.ts';
 import type { Seal } from '../protocol/seal.ts';
 import { Allowance } from './allowance.ts';
+import { Doubts } from './doubts.ts';
 import { LinkDelay } from './link-delay.ts';
 import type { Piece } from './piece.ts';
 import type { Link } from './ports.ts';
@@ -17,6 +19,7 @@ const MAX_SHUN_MS = 60_000;
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
 export interface Holding extends Mutable<Omit<MapEntry, 'piece'>> {
+  variant: number;
   /** Its seal is of no use here: it is a namesake's, or under an unknown key. */
   foreign: boolean;
   /** The blocks that it has been told are here. */
@@ -32,14 +35,13 @@ export function setBounded<K, V>(map: Map<K, V>, key: K, value: V, maxSize: numb
   if (map.size > maxSize) map.delete(map.keys().next().value as K);
 }
 
-function isNamesake({ blockCount, tag, foreign }: Holding, piece: Piece): boolean {
-  return piece.seal ? blockCount > 0 && tag !== piece.tag : foreign;
-}
-
 /** What is known of one connected viewer. All of it is that viewer's own word, or measured here. */
 export class Neighbour {
   readonly allowance = new Allowance();
   readonly delay = new LinkDelay();
+  readonly doubts = new Doubts();
+  /** For the seal that it sends next. */
+  voucher: Bytes | undefined;
   standing = 1;
   status: Omit<StatusMessage, 'type'> = { forwardedBytes: 0, spareUploadBitsPerSecond: 0, layers: 0 };
   /** Media exchanged with it since this viewer last sent its own status. */
@@ -89,12 +91,25 @@ export class Neighbour {
     const holding = this.holdings.get(key);
     if (!holding) {
       setBounded(this.positions, piece.track, piece.position, MAX_TRACKS);
-      const first = { claimed, blockCount, tag, held, promised, generations, foreign: false, told: 0n, sinceMs: nowMs };
+      const { variant } = piece;
+      const first = {
+        variant,
+        claimed,
+        blockCount,
+        tag,
+        held,
+        promised,
+        generations,
+        foreign: false,
+        told: 0n,
+        sinceMs: nowMs,
+      };
       setBounded(this.holdings, key, first, MAX_STORED_PIECES);
       return true;
     }
     const gained = blockCount > holding.blockCount || (held | holding.held) !== holding.held;
     holding.foreign &&= holding.tag === tag;
+    holding.variant = piece.variant;
     holding.claimed = claimed;
     holding.blockCount = blockCount;
     holding.tag = tag;
@@ -108,7 +123,7 @@ export class Neighbour {
   recordSeal(piece: Piece, seal: Seal, nowMs: number): void {
     const { claimed = false, held = 0n, promised = 0n, generations = [] } = this.holding(piece) ?? {};
     const [blockCount, tag] = [seal.hashes.length, sealTag(seal)];
-    this.record({ piece: piece.id, claimed, blockCount, tag, held, promised, generations }, nowMs);
+    this.record({ piece: seal.piece, claimed, blockCount, tag, held, promised, generations }, nowMs);
   }
 
   forget(piece: Piece): void {
@@ -123,12 +138,17 @@ export class Neighbour {
   /** What it has of this very file: nothing, if its seal is a namesake's. */
   holding(piece: Piece): Holding | undefined {
     const holding = this.holdings.get(piece.key);
-    return holding && isNamesake(holding, piece) ? undefined : holding;
+    return holding && this.isNamesake(holding, piece) ? undefined : holding;
   }
 
   hasNamesakeOf(piece: Piece): boolean {
     const holding = this.holdings.get(piece.key);
-    return holding !== undefined && isNamesake(holding, piece);
+    return holding !== undefined && this.isNamesake(holding, piece);
+  }
+
+  /** What it has at the piece's place, whichever file that is. */
+  holdingAt(piece: Piece): Holding | undefined {
+    return this.holdings.get(piece.key);
   }
 
   /** The position of the piece that it took up last on this track. */
@@ -168,5 +188,10 @@ export class Neighbour {
 
   reliable(nowMs: number): boolean {
     return nowMs >= this.shunnedUntilMs;
+  }
+
+  private isNamesake(holding: Holding, piece: Piece): boolean {
+    if (piece.seal) return holding.blockCount > 0 && holding.tag !== piece.tag;
+    return holding.foreign || !piece.mayFit(holding) || this.doubts.cover(piece.id);
   }
 }

@@ -1,6 +1,7 @@
 import { type BlockSet, firstBlocks } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import type { Span } from '../protocol/generations.ts';
+import type { MapEntry } from '../protocol/peer-messages.ts';
 import { type PieceId, pieceKey } from '../protocol/piece-id.ts';
 import type { Seal } from '../protocol/seal.ts';
 
@@ -28,6 +29,10 @@ export class Piece {
   obtainSeal: (() => void) | undefined;
   /** Tells the seal of the file that the player wants from a namesake's. */
   fits: (seal: Seal) => boolean = () => true;
+  /** Whether what a neighbour tells of may be that file, before its seal has been seen. */
+  mayFit: (told: Pick<MapEntry, 'blockCount' | 'tag'> & Pick<PieceId, 'variant'>) => boolean = () => true;
+  /** The digest of a URL of this viewer's that is known to give this file. */
+  confirmedFor: Bytes | undefined;
   /** The player's waiting request, which also keeps the piece from eviction. */
   onChange: (() => void) | undefined;
   priority = 0;
@@ -37,7 +42,8 @@ export class Piece {
   newsAtMs = -Infinity;
   expiresAtMs = Infinity;
 
-  constructor(readonly id: PieceId) {
+  /** `id` takes the seal's variant when that comes. */
+  constructor(public id: PieceId) {
     this.key = pieceKey(id);
   }
 

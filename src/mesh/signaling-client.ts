@@ -13,7 +13,7 @@ const WELCOME_TIMEOUT_MS = 10_000;
 const NOTARY_TIMEOUT_MS = 20_000;
 
 export type SignalingState = 'off' | 'connecting' | 'connected' | 'down' | 'refused';
-export interface Room extends Pick<JoinMessage, 'url' | 'sealed' | 'name'> {
+export interface Room extends Pick<JoinMessage, 'url' | 'sealed' | 'name' | 'room' | 'tracks'> {
   /** Asked before each connection, since a token may have expired by the next. */
   readonly token?: () => string | undefined | Promise<string | undefined>;
 }
@@ -38,7 +38,7 @@ export class SignalingClient {
 
   constructor(
     private readonly ports: MeshPorts,
-    private readonly room: Room,
+    private room: Room,
     private readonly events: SignalingEvents,
   ) {
     this.secret = Array.from({ length: 32 }, () => Math.floor(ports.random() * 16).toString(16)).join('');
@@ -110,6 +110,8 @@ export class SignalingClient {
       // Only a connection that lasts ends the back-off, so a server that welcomes and then drops is not hammered.
       this.cancelTimer = this.ports.clock.after(MAX_RETRY_MS, () => (this.failures = 0));
       this.serverAheadMs = message.nowMs - this.ports.clock.nowMs();
+      if (message.locates) this.room = { ...this.room, room: message.stream };
+      if (message.tracks) this.room = { ...this.room, tracks: { ...this.room.tracks, ...message.tracks } };
     } else if (message.type === 'refused') {
       if (message.code === 'over-limit') this.retry();
       else this.disconnect('refused');

@@ -3,7 +3,7 @@ import { type Bytes, equalBytes } from '../protocol/bytes.ts';
 import { spansOf } from '../protocol/generations.ts';
 import { sealTag } from '../protocol/peer-messages.ts';
 import { type PieceId, pieceKey, shortHash } from '../protocol/piece-id.ts';
-import { type Seal, signatureOf } from '../protocol/seal.ts';
+import { type Seal, signatureOf, vouchedBytes } from '../protocol/seal.ts';
 import type { Neighbour } from './neighbour.ts';
 import { blockLength, Piece } from './piece.ts';
 import type { Checker } from './ports.ts';
@@ -99,13 +99,23 @@ export class Store {
     if (!trusted || piece.seal || pieceKey(seal.piece) !== piece.key) return 'useless';
     const { data, signature } = signatureOf(trusted.stream, seal);
     if (!(await this.checker.verify(trusted.key, data, signature))) return 'false';
-    if (piece.seal || !piece.fits(seal)) return 'useless';
+    // The viewer may have moved to another room meanwhile, whose members would take this seal for a forgery.
+    if (piece.seal || !piece.fits(seal) || this.keys.get(seal.keyId)?.stream !== trusted.stream) return 'useless';
     piece.seal = seal;
+    piece.id = seal.piece;
     piece.tag = sealTag(seal);
     piece.spans = spansOf(seal);
     this.reserve(piece, seal.length);
     if (this.has(piece)) this.events.sealed(piece);
     return 'accepted';
+  }
+
+  /** Whether the notary says that it made the seal from the URL with this digest. */
+  async isVouchedFor({ keyId, encoded, voucher }: Seal, exactDigest: Bytes): Promise<boolean> {
+    const trusted = this.keys.get(keyId);
+    return Boolean(
+      trusted && voucher && (await this.checker.verify(trusted.key, vouchedBytes(encoded, exactDigest), voucher)),
+    );
   }
 
   async addBlock(piece: Piece, index: number, data: Bytes, from: BlockSource): Promise<Verdict> {

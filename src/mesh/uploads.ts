@@ -3,7 +3,7 @@ import { blockBit, blockIndices, type BlockSet, blockSetOf } from '../protocol/b
 import type { Bytes } from '../protocol/bytes.ts';
 import { MAX_GENERATION_BLOCKS, type Span } from '../protocol/generations.ts';
 import type { MapEntry } from '../protocol/peer-messages.ts';
-import { MIN_BLOCK_BYTES } from '../protocol/seal.ts';
+import { MIN_BLOCK_BYTES, type Seal } from '../protocol/seal.ts';
 import type { Coder } from './coder.ts';
 import type { Neighbour } from './neighbour.ts';
 import { blockLength, type Piece } from './piece.ts';
@@ -52,6 +52,11 @@ interface Queue {
   movedAtMs: number;
   /** Whether they wait for the upload limit, not for the link. */
   isPaced: boolean;
+}
+
+function sendSeal({ link }: Neighbour, seal: Seal): void {
+  if (seal.voucher) link.send({ type: 'voucher', voucher: seal.voucher });
+  link.send({ type: 'seal', seal });
 }
 
 /** Sends seals and blocks, for requests and flows alike, no faster than each link takes them and the limit allows. */
@@ -187,8 +192,7 @@ export class Uploads {
       if (!piece.seal) continue;
       const ready = upload.due & piece.held;
       if (upload.sealDue === 'now' || (upload.sealDue && ready)) {
-        if (upload.sealDue === 'now' || !neighbour.holding(piece)?.blockCount)
-          neighbour.link.send({ type: 'seal', seal: piece.seal });
+        if (upload.sealDue === 'now' || !neighbour.holding(piece)?.blockCount) sendSeal(neighbour, piece.seal);
         upload.sealDue = false;
       }
       for (const index of blockIndices(ready)) {

@@ -100,6 +100,7 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
         engineWatchers.get(video)?.(engine);
         return engine;
       },
+      notify: (notice) => engines.notify(notice),
       onQuality(quality) {
         events.emit('quality', (layer = quality));
         checkQuality();

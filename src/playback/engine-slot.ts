@@ -20,7 +20,7 @@ export interface SharingOptions extends SharingSettings {
   /** The signaling server, such as `wss://example.com/signal`. Without it, everything comes from the origin. */
   readonly signaling?: string;
   /**
-   * The site's own name for the stream, for when viewers' manifest URLs differ in more than well-known tokens.
+   * The site's own name for the stream. Viewers who give it meet each other, whatever their URLs, and nobody else.
    * A function is asked for each source, with its manifest's URL.
    */
   readonly streamName?: string | ((manifestUrl: string) => string | undefined);
@@ -46,7 +46,14 @@ interface SlotEvents {
   emit(event: 'sharing', state: SharingState): void;
 }
 
-export type OpenedStream = Pick<BrowserEngineOptions, 'manifestUrl' | 'sealing' | 'media'>;
+export type OpenedStream = Pick<BrowserEngineOptions, 'manifestUrl' | 'sealing' | 'tracks' | 'media'>;
+
+const MAX_NOTICES = 32;
+const NO_SIGNALING: SharingNotice = {
+  code: 'no-signaling',
+  message:
+    'No signaling server was named, so the video comes over HTTP alone. Give the option signaling, such as "wss://example.com/signal", or sharing: false.',
+};
 
 const NO_TOTALS = {
   peerBytes: 0,
@@ -91,6 +98,7 @@ export class EngineSlot {
   private readonly consent: Consent;
   private senderRule: SenderRule = 'soonest';
   private closedTotals = NO_TOTALS;
+  private readonly told = new Set<string>();
 
   constructor(
     private options: SharingOptions,
@@ -109,6 +117,8 @@ export class EngineSlot {
     const { signaling, streamName, token, coding } = this.options;
     const name = typeof streamName === 'function' ? streamName(stream.manifestUrl) : streamName;
     this.close();
+    this.told.clear();
+    if (!signaling && this.options.sharing !== false) queueMicrotask(() => this.tell(NO_SIGNALING));
     this.watching = new AbortController();
     this.engine = createEngine({
       ...stream,
@@ -116,7 +126,7 @@ export class EngineSlot {
       signaling,
       sharing: this.consent.state === 'on',
       coding,
-      onNotice: (notice) => this.events.emit('notice', notice),
+      onNotice: (notice) => this.tell(notice),
       token: token ? () => tokenFor(token, stream.manifestUrl) : undefined,
       stalls: countStalls(stream.media, this.watching.signal),
     });
@@ -124,6 +134,11 @@ export class EngineSlot {
     this.limitUploads();
     watchConnection(() => this.limitUploads(), this.watching.signal);
     return this.engine;
+  }
+
+  /** Says why something is not shared, unless the site or the viewer has turned sharing off anyway. */
+  notify(notice: SharingNotice): void {
+    if (this.consent.state === 'on') this.tell(notice);
   }
 
   close(): void {
@@ -160,6 +175,18 @@ export class EngineSlot {
   setSenderRule(rule: SenderRule): void {
     this.senderRule = rule;
     this.engine?.setSenderRule(rule);
+  }
+
+  /** Each cause is told once for a source, but for outages, which come and go. */
+  private tell(notice: SharingNotice): void {
+    const { code, message } = notice;
+    const isNew = !this.told.has(message) && this.told.size < MAX_NOTICES;
+    if (this.alive.signal.aborted || !(isNew || code === 'signaling-down')) return;
+    if (isNew) {
+      this.told.add(message);
+      console.warn('Layercast:', message);
+    }
+    this.events.emit('notice', notice);
   }
 
   private limitUploads(): void {

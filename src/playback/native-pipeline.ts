@@ -35,6 +35,11 @@ export function openNativePipeline(host: PipelineHost, startSeconds: number): Pi
     const lost = video.error?.code === MediaError.MEDIA_ERR_NETWORK;
     host.onError(lost ? new PlayerError('origin-unreachable', message) : asDecodeError(video.error));
   });
+  host.notify({
+    code: 'not-shareable',
+    message:
+      'This browser has no MediaSource and fetches the stream by itself, so nothing is shared. No setting cures that.',
+  });
   video.src = manifest.url;
   return {
     name: 'native',

@@ -1,4 +1,4 @@
-import type { Engine } from '../delivery/engine-api.ts';
+import type { Engine, SharingNotice } from '../delivery/engine-api.ts';
 import type { Adaptation } from './adaptation-options.ts';
 import type { OpenedStream } from './engine-slot.ts';
 import type { LiveRange, PipelineName, Quality } from './player-api.ts';
@@ -26,6 +26,8 @@ export interface PipelineHost {
   adaptation(): Adaptation;
   /** Replaces any engine opened before. The player reports its figures, and destroys it. */
   openEngine(stream: Omit<OpenedStream, 'manifestUrl'>): Engine;
+  /** Says why something is not shared. */
+  notify(notice: SharingNotice): void;
   onQuality(quality: Quality): void;
   /** The pipeline has given up. After `decode` or `unsupported`, another one may take over at `video.currentTime`. */
   onError(error: PlayerError): void;

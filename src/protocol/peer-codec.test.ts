@@ -49,6 +49,7 @@ const message = fc.oneof(
   of('busy', { piece, blocks }),
   of('receipt', { piece, blocks }),
   of('ping', {}),
+  of('voucher', { voucher: fc.uint8Array({ minLength: 64, maxLength: 64 }) }),
   of('pong', { heardAtMs: fc.maxSafeNat(), loaded: fc.boolean() }),
   of('seal', { seal }),
   of('block', { piece, index: fc.nat(1023), hops: fc.nat(255), data: fc.uint8Array() }),

@@ -4,7 +4,7 @@ import { GENERATION_STATES, type GenerationState, MAX_GENERATION_BLOCKS, MAX_GEN
 import { type MapEntry, MAX_MAP_ENTRIES, type PeerMessage, unsealedEntry } from './peer-messages.ts';
 import { readPieceId, writePieceId } from './piece-id.ts';
 import { type Profile, TOP_QUALITY } from './profile.ts';
-import { decodeSeal, MAX_BLOCK_BYTES, MAX_BLOCKS } from './seal.ts';
+import { decodeSeal, MAX_BLOCK_BYTES, MAX_BLOCKS, SIGNATURE_BYTES } from './seal.ts';
 import { MalformedError, WireReader, WireWriter } from './wire.ts';
 
 /** A message's first byte is its place in this list, so the list may only grow at its end. */
@@ -26,6 +26,7 @@ const TYPES = [
   'ping',
   'pong',
   'receipt',
+  'voucher',
 ] as const;
 
 const CLAIMED = 1;
@@ -127,6 +128,8 @@ function writeBody(writer: WireWriter, message: PeerMessage): WireWriter {
       return writeBlocks(writePieceId(writer, message.piece), message.blocks);
     case 'seal':
       return writer.bytes(message.seal.encoded);
+    case 'voucher':
+      return writer.bytes(message.voucher);
     case 'block':
       return writePieceId(writer, message.piece).varint(message.index).u8(message.hops).bytes(message.data);
     case 'coded-request':
@@ -175,6 +178,8 @@ export function decodePeerMessage(data: Bytes): PeerMessage | undefined {
       return { type, piece: readPieceId(reader), blocks: readBlocks(reader) };
     case 'seal':
       return { type, seal: decodeSeal(reader.bytes(reader.remaining)) };
+    case 'voucher':
+      return { type, voucher: reader.bytes(SIGNATURE_BYTES) };
     case 'block': {
       const [piece, index, hops] = [readPieceId(reader), reader.varint(MAX_BLOCKS - 1), reader.u8()];
       return { type, piece, index, hops, data: readData(reader) };

@@ -126,6 +126,8 @@ export type PeerMessage =
   /** Turns requested blocks down, for now. */
   | { readonly type: 'busy'; readonly piece: PieceId; readonly blocks: BlockSet }
   | { readonly type: 'seal'; readonly seal: Seal }
+  /** Belongs to the seal that follows it. */
+  | { readonly type: 'voucher'; readonly voucher: Bytes }
   | BlockMessage
   | CodedRequestMessage
   | CodedBlockMessage

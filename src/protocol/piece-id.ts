@@ -1,12 +1,12 @@
 import { utf8 } from './bytes.ts';
 import type { WireReader, WireWriter } from './wire.ts';
 
-/** Names a piece within its stream, alike for every viewer. */
+/** Names a piece by its place in its stream: its track and position. */
 export interface PieceId {
   /** `shortHash` of the track's name. */
   readonly track: number;
   readonly position: number;
-  /** Tells apart different files at one position, such as ads: `variantOf` the source digest, or 0 when packaged. */
+  /** Hints at the piece's URL: `variantOf` the source digest, or 0 when packaged. The first release shares only within one. */
   readonly variant: number;
 }
 
@@ -27,11 +27,11 @@ export function packagedPieceId(trackName: string, position: number): PieceId {
 const recentKeys: ({ readonly id: PieceId; readonly key: string } | undefined)[] = Array.from({ length: 1024 });
 
 export function pieceKey(id: PieceId): string {
-  const { track, position, variant } = id;
+  const { track, position } = id;
   const slot = (track + position) & (recentKeys.length - 1);
   const recent = recentKeys[slot];
-  if (recent?.id.position === position && recent.id.track === track && recent.id.variant === variant) return recent.key;
-  return (recentKeys[slot] = { id, key: [track, position, variant].join('/') }).key;
+  if (recent?.id.position === position && recent.id.track === track) return recent.key;
+  return (recentKeys[slot] = { id, key: [track, position].join('/') }).key;
 }
 
 export function writePieceId(writer: WireWriter, { track, position, variant }: PieceId): WireWriter {

@@ -4,7 +4,7 @@ import { MalformedError, WireReader, WireWriter } from './wire.ts';
 
 const SEAL_VERSION = 1;
 const HASH_BYTES = 32;
-const SIGNATURE_BYTES = 64;
+export const SIGNATURE_BYTES = 64;
 const KIB = 1024;
 export const MIN_BLOCK_BYTES = 16 * KIB;
 
@@ -30,6 +30,8 @@ export interface SealContent {
 export interface Seal extends SealContent {
   /** The whole seal as it travels: the content, then the signature. */
   readonly encoded: Bytes;
+  /** The notary's signature of `vouchedBytes`. It travels beside the seal, and may have been lost or forged on the way. */
+  readonly voucher?: Bytes;
 }
 
 /** Small blocks are forwarded sooner; large ones keep a long piece's seal and buffer maps short. */
@@ -41,6 +43,14 @@ export function blockBytesFor(length: number): number {
 /** The stream's name is signed but not sent, so a seal fails in any other stream. */
 function signedBytes(stream: string, content: Uint8Array): Bytes {
   return concatBytes([utf8(`layercast seal\0${stream}\0`), content]);
+}
+
+/**
+ * What the notary signs to say which very URL it fetched. The seal's own source digest leaves well-known tokens out, as
+ * the first release needs, and a token may choose the film.
+ */
+export function vouchedBytes(encodedSeal: Uint8Array, exactDigest: Uint8Array): Bytes {
+  return concatBytes([utf8('layercast voucher\0'), exactDigest, encodedSeal]);
 }
 
 /** `sign` is ECDSA on P-256 with SHA-256, giving r and s in 64 bytes. */

@@ -4,6 +4,11 @@ import type { Profile } from './profile.ts';
 export const SIGNALING_VERSION = 1;
 
 export const MAX_SURVEYED_OVERLAYS = 32;
+export const MAX_NAMED_TRACKS = 32;
+export const MAX_MARKS = 3;
+
+/** From what a manifest says of each track that is alike for all viewers, to the track's name. */
+export type TrackNames = Readonly<Record<string, string>>;
 
 /** As `RTCIceServer`. */
 export interface IceServer {
@@ -25,6 +30,19 @@ export interface JoinMessage {
   readonly name?: string;
   /** A JWT, for a server that needs one. */
   readonly token?: string;
+  /** The `stream` of this viewer's last welcome, so that it comes back to a room that it found by content. */
+  readonly room?: string;
+  /** This viewer's names for the tracks. The first that a room is given hold for all who enter it. */
+  readonly tracks?: TrackNames;
+}
+
+/** Looks for viewers of the same content in other rooms. Only for a server whose welcome has `locates`. */
+export interface LocateMessage {
+  readonly type: 'locate';
+  /** Digests of the last pieces that this viewer took whole from the origin, newest first. */
+  readonly marks: readonly string[];
+  /** Its pieces are not those of its room, so it leaves even if nobody else has them. */
+  readonly apart?: boolean;
 }
 
 export interface NotarizeMessage {
@@ -37,6 +55,11 @@ export interface NotarizeMessage {
   readonly position: number;
   /** On the server's clock. A fetch made before this is of an older file with the same name. */
   readonly notBeforeMs?: number;
+  /**
+   * Whose fetch will do: any for this place in the room, or only one of this very URL. Unless given, one of any URL with
+   * the same canonical form.
+   */
+  readonly match?: 'place' | 'url';
 }
 
 /** It stands until the viewer's next. The server clamps each number. A copy is the overlay's own bit rate. */
@@ -64,6 +87,7 @@ export type ViewerMessage =
   | ReportMessage
   | JoinMessage
   | NotarizeMessage
+  | LocateMessage
   /** `data` is opaque to the server. */
   | { readonly type: 'relay'; readonly to: string; readonly data: unknown }
   /** Asks for fresh suggestions, some of them from the viewer's own group and from up to two adjacent overlays. */
@@ -98,7 +122,14 @@ export interface Suggestions {
   readonly audience: number;
 }
 
-/** Sent again when the notary's key or the TURN credentials change. */
+export interface NotaryTerms {
+  readonly keys: readonly string[];
+  readonly rules: UrlRules;
+  /** Pieces are shared only between equal URLs, and source digests leave no token out. */
+  readonly exactUrls?: boolean;
+}
+
+/** Sent again when the notary's key or the TURN credentials change, and with another `stream` on a move to another room. */
 export interface WelcomeMessage extends Suggestions {
   readonly type: 'welcome';
   readonly id: string;
@@ -110,7 +141,11 @@ export interface WelcomeMessage extends Suggestions {
   /** The operator vouches for every viewer, so coded blocks may be passed on before they can be checked. */
   readonly trustedMesh?: boolean;
   /** Absent in a packaged stream's room. */
-  readonly notary?: { readonly keys: readonly string[]; readonly rules: UrlRules };
+  readonly notary?: NotaryTerms;
+  /** Whether the server takes `locate` from this viewer. */
+  readonly locates?: boolean;
+  /** The room's names for the tracks, for a viewer that gave its own. */
+  readonly tracks?: TrackNames;
 }
 
 /** Why a server turns a viewer away. Only after `over-limit` is another try of use. */
@@ -127,8 +162,10 @@ export type ServerMessage =
   | { readonly type: 'relay'; readonly from: string; readonly data: unknown }
   /** A relay's addressee is not in the room. */
   | { readonly type: 'gone'; readonly id: string }
-  /** `seal` is in base64url. */
-  | { readonly type: 'notarized'; readonly ref: number; readonly seal: string }
+  /** Answers `locate`, after the new room's welcome if the viewer has moved. */
+  | { readonly type: 'located' }
+  /** `seal` and `voucher` are in base64url. */
+  | { readonly type: 'notarized'; readonly ref: number; readonly seal: string; readonly voucher?: string }
   | { readonly type: 'not-notarized'; readonly ref: number; readonly code: NotaryFailureCode; readonly message: string }
   /** The server closes the socket after this. */
   | { readonly type: 'refused'; readonly code: RefusalCode; readonly message: string };

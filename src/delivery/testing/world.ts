@@ -1,6 +1,6 @@
 // @ts-nocheck
 // A swarm of real engines on virtual ports, with real bytes, hashes and signatures.
-import { createPublicKey, verify } from 'node:crypto';
+import { createHash, createPublicKey, verify } from 'node:crypto';
 import { assembleSimdModule } from '../../../scripts/simd-module.ts';
 import { createSimdKernel } from '../../coding/simd-kernel.ts';
 import { realPayloads } from '../../mesh/payloads.ts';
@@ -51,6 +51,8 @@ export class World {
   requests: any[] = [];
   /** Fault switches. `answer` may give another status or file for a request. */
   origin = { ignoresRange: false, answer: (_request) => undefined };
+  /** Which piece the origin has at a URL. */
+  nameFor = (url) => new URL(url).pathname.slice(1);
   /** What the origin sends at a time. */
   chunkBytes = 20_000;
   /** What a message between two viewers' hosts waits on its way, beyond the latency. */
@@ -79,12 +81,12 @@ export class World {
   /** The piece that the origin has under this name. */
   content(name) {
     if (!this.contents.has(name))
-      this.contents.set(name, Buffer.alloc(this.pieceBytes, sha256(name)).fill(name, 0, 40));
+      this.contents.set(name, createHash('shake128', { outputLength: this.pieceBytes }).update(name).digest());
     return new Uint8Array(this.contents.get(name));
   }
 
   file(url) {
-    const name = new URL(url).pathname.slice(1);
+    const name = this.nameFor(url);
     if (!this.packaged) return this.content(name);
     if (!this.contents.has(url)) {
       const [track, position] = name.split('/');
@@ -124,7 +126,7 @@ export class World {
     const host = new Host(up, down);
     const conditions = {
       latencyMs: (from, to) => this.latencyMs * (1 + this.random() / 10) + this.queueMs(from, to),
-      connectMs: () => 6 * this.latencyMs,
+      connectMs: () => this.connectMs ?? 6 * this.latencyMs,
     };
     const viewer = { host, tamper, links: [] as VirtualLink[], notices: [], sent: [] };
     const outgoing = (message) => (viewer.sent.push(message), viewer.tamper(message));
@@ -152,10 +154,10 @@ export class World {
     /** Asks for a piece that is needed in `leftMs`. The result says how late it was, and whether its bytes are right. */
     const get = async (position, leftMs, { track = 'v', ...more } = {}) => {
       const dueMs = clock.nowMs() + leftMs;
-      const url = `http://origin.test/${track}/${position}${token && `?token=${token}`}`;
+      const { url = `http://origin.test/${track}/${position}${token && `?token=${token}`}` } = more;
       const timeLeftMs = () => Math.max(0, dueMs - clock.nowMs());
       const delivered = await engine.get({ track, position, url, durationMs: 2000, timeLeftMs, ...more });
-      const right = Buffer.compare(delivered.bytes, this.content(`${track}/${position}`)) === 0;
+      const right = Buffer.compare(delivered.bytes, this.content(this.nameFor(url))) === 0;
       return { ...delivered, right, late: clock.nowMs() > dueMs, atMs: clock.nowMs() };
     };
     return Object.assign(viewer, { engine, get, stats: () => engine.stats() });

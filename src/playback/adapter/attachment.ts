@@ -38,6 +38,8 @@ export interface Attachment extends SharingControls {
 /** Gives an adapter the engine for a source that its player has loaded. */
 export interface AdapterHost {
   openEngine(stream: OpenedStream): Engine;
+  /** Says why something is not shared. */
+  notify(notice: SharingNotice): void;
   /** As it is now. */
   adaptation(): Pick<AdaptationOptions, 'policy' | 'goal'>;
 }
@@ -53,7 +55,11 @@ export function attach(player: object, options: AttachOptions, adapt: (host: Ada
   attachments.get(player)?.destroy();
   const events = new Emitter<AttachmentEvents>();
   const engines = new EngineSlot(options, events);
-  const detach = adapt({ openEngine: (stream) => engines.open(stream), adaptation: () => ({ policy, goal }) });
+  const detach = adapt({
+    openEngine: (stream) => engines.open(stream),
+    notify: (notice) => engines.notify(notice),
+    adaptation: () => ({ policy, goal }),
+  });
   const attachment: Attachment = {
     stats: () => engines.stats(),
     on: (event, listener) => events.on(event, listener),

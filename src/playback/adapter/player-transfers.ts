@@ -1,15 +1,23 @@
 import type { Engine } from '../../delivery/engine-api.ts';
-import type { Origin } from '../../delivery/origin.ts';
+import type { Origin, OriginRequest } from '../../delivery/origin.ts';
 import type { PieceRequest } from '../../delivery/piece-request.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import type { ByteRange } from '../../protocol/canonical-url.ts';
 
-/** A player's own ways to the origin, for one segment. Both reject with `TransferFailure`. */
+/** A player's own ways to the origin, for one segment. All reject with `TransferFailure`. */
 export interface PlayerTransfers {
   /** The request that the player would have made without us, timed by the player. Called at most once. */
   whole(): Promise<Bytes>;
   /** The same request for another range. */
   part(range: ByteRange, signal: AbortSignal): Promise<Bytes>;
+  /** The same for a sample, which the player must not take for the start of the segment's transfer. */
+  sample(range: ByteRange, signal: AbortSignal): Promise<Sample>;
+}
+
+export interface Sample {
+  readonly body: Bytes;
+  /** Absent where CORS hides the header. */
+  readonly contentRange: string | undefined;
 }
 
 /** A failure in the player's own loader, kept back until it is known to decide the segment's fate. */
@@ -43,9 +51,19 @@ export async function getThroughPlayer(
   transfers: PlayerTransfers,
 ): Promise<LoadedSegment> {
   let whole: Promise<Bytes> | undefined;
-  const origin: Origin = async ({ range, signal, onChunk }) => {
+  async function transfer({ range, signal, sample }: OriginRequest): Promise<Bytes> {
+    if (range && sample) {
+      const { body, contentRange = '' } = await transfers.sample(range, signal);
+      const [, fileBytes] = /\/(\d+)\s*$/.exec(contentRange) ?? [];
+      if (fileBytes) sample.onFileBytes(Number(fileBytes));
+      return body;
+    }
     const isPart = range && (range.start !== request.range?.start || range.end !== request.range.end);
-    const body = await (isPart ? transfers.part(range, signal) : (whole ??= transfers.whole()));
+    return isPart ? transfers.part(range, signal) : (whole ??= transfers.whole());
+  }
+  const origin: Origin = async (asked) => {
+    const { range, signal, onChunk } = asked;
+    const body = await transfer(asked);
     signal.throwIfAborted();
     const ignoredRange = !range || body.length > range.end - range.start;
     onChunk(body, ignoredRange ? 0 : range.start);

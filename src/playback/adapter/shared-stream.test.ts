@@ -13,7 +13,13 @@ const SEGMENT = {
 
 function setUp({ packagedAt, get = async () => ({ bytes: Uint8Array.of(1), peerBytes: 1, bitsPerSecond: 5 }) } = {}) {
   const engine = { get: vi.fn(get), unfollow: vi.fn() };
-  const stream = new SharedStream(engine, packagedAt, () => undefined, {}, { adaptation: () => ({}) });
+  const stream = new SharedStream(
+    engine,
+    packagedAt,
+    () => undefined,
+    { renditions: () => [] },
+    { adaptation: () => ({}) },
+  );
   const load = (changes, transfers) => stream.loaderFor({ ...SEGMENT, ...changes })?.({ url: 'final', transfers });
   return { engine, load };
 }

@@ -48,8 +48,8 @@ export class SharedStream {
     private readonly engine: Engine,
     private readonly packagedAt: string | undefined,
     private readonly playhead: () => Playhead | undefined,
-    ladder: LadderPlayer,
-    private readonly host: Pick<AdapterHost, 'adaptation'>,
+    private readonly ladder: LadderPlayer,
+    private readonly host: Pick<AdapterHost, 'adaptation' | 'notify'>,
     clock: Clock = browserClock,
   ) {
     this.steering = new OverlaySteering(engine, clock, ladder, () => overlayPolicy(host.adaptation()));
@@ -68,6 +68,7 @@ export class SharedStream {
       startSeconds,
       listedBitsPerSecond: segment.listedBitsPerSecond,
       durationMs: durationSeconds * 1000,
+      accompanies: !rendition && this.ladder.renditions().length > 0,
       ...(this.host.adaptation().goal === 'savings' && { stepUp: OVERLAY_STEP_UP, yieldsToCrowd: true }),
       timeLeftMs: () => runway.timeLeftMs(this.playhead(), startSeconds),
       maxAgeMs:
@@ -82,6 +83,17 @@ export class SharedStream {
       if (rendition) this.steering.arrived({ onTime: follows ? timeLeftMs() > 0 : undefined, peerShare });
       return loaded;
     };
+  }
+
+  /** Takes in media that the player loaded by itself, or gave up loading. */
+  countUnshared(bytes: number): void {
+    this.engine.countUnshared(bytes || 0);
+  }
+
+  /** The player loads less than whole segments. `cure` is its setting that stops that. */
+  loadsParts(cure: string): void {
+    const message = `Low-latency parts are not shared, so this stream comes over HTTP. To share it, play two segments or more behind live, with ${cure}.`;
+    this.host.notify({ code: 'not-shareable', message });
   }
 
   /** Pieces under way go on through the player's own loader. */

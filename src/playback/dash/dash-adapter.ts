@@ -3,7 +3,7 @@ import { parseSealing, SEALING_SCHEME } from '../../protocol/sealed-file.ts';
 import type { AdapterHost } from '../adapter/attachment.ts';
 import { SharedStream } from '../adapter/shared-stream.ts';
 import { DashLadder } from './dash-ladder.ts';
-import type { DashManifest } from './internals.ts';
+import type { DashManifest, FragmentRequest } from './internals.ts';
 import { handleRequests } from './loader-extension.ts';
 import { PieceLoad } from './piece-load.ts';
 import { describeSegment } from './segments.ts';
@@ -21,6 +21,7 @@ export function adaptDash(player: MediaPlayerClass, host: AdapterHost): () => vo
   const ladder = new DashLadder(player);
   let source: Source | undefined;
   let closed = false;
+  const handled = new WeakSet<FragmentRequest>();
 
   function playhead(): HTMLVideoElement | undefined {
     try {
@@ -47,6 +48,19 @@ export function adaptDash(player: MediaPlayerClass, host: AdapterHost): () => vo
     sourceOf(data as DashManifest);
   }
 
+  function onLoaded({ request }: { request: object }): void {
+    const fragment = request as FragmentRequest;
+    if (handled.has(fragment)) return;
+    source?.stream.countUnshared(fragment.bytesLoaded);
+    const isChunked = fragment.isPartialSegmentRequest || fragment.representation?.availabilityTimeComplete === false;
+    if (isChunked && fragment.type === 'MediaSegment') source?.stream.loadsParts('a manifest of whole segments');
+  }
+
+  /** The engine sees nothing of a transfer until its end. */
+  function onAbandoned({ request }: { request: object | null }): void {
+    if (request) source?.stream.countUnshared((request as FragmentRequest).bytesLoaded);
+  }
+
   function close(): void {
     source?.stream.close();
     source = undefined;
@@ -62,6 +76,7 @@ export function adaptDash(player: MediaPlayerClass, host: AdapterHost): () => vo
     const segment = describeSegment(fragment, wasLive ? player.getDvrWindow().end || 0 : undefined);
     const load = segment && stream.loaderFor(segment);
     if (!load) return undefined;
+    handled.add(fragment);
     const piece = new PieceLoad(request, response, stock, () => ({
       bitsPerSecond: 1000 * (player.getAverageThroughput(segment.kind as MediaType) || 0),
       latencyMs: player.getAverageLatency(segment.kind as MediaType) || 0,
@@ -70,11 +85,15 @@ export function adaptDash(player: MediaPlayerClass, host: AdapterHost): () => vo
     return () => piece.abort();
   });
   player.on('manifestLoaded', onManifestLoaded);
+  player.on('fragmentLoadingCompleted', onLoaded);
+  player.on('fragmentLoadingAbandoned', onAbandoned);
   player.on('streamTeardownComplete', close);
 
   return () => {
     withdraw();
     player.off('manifestLoaded', onManifestLoaded);
+    player.off('fragmentLoadingCompleted', onLoaded);
+    player.off('fragmentLoadingAbandoned', onAbandoned);
     player.off('streamTeardownComplete', close);
     close();
   };

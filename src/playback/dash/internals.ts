@@ -35,9 +35,12 @@ export interface FragmentRequest {
   readonly mediaStartTime: number;
   readonly duration: number;
   readonly isPartialSegmentRequest?: boolean;
+  /** NaN until some have come. */
+  readonly bytesLoaded: number;
   readonly representation?: {
     readonly id: string;
     readonly availabilityTimeOffset: number | 'INF';
+    readonly availabilityTimeComplete?: boolean;
     readonly adaptation: {
       readonly period: { readonly id: string; readonly mpd: { readonly manifest: DashManifest } };
     };

@@ -1,5 +1,6 @@
 import type { Bytes } from '../../protocol/bytes.ts';
-import { type LoadedSegment, TransferFailure } from '../adapter/player-transfers.ts';
+import type { ByteRange } from '../../protocol/canonical-url.ts';
+import { type LoadedSegment, type Sample, TransferFailure } from '../adapter/player-transfers.ts';
 import type { SegmentLoad } from '../adapter/shared-stream.ts';
 import type { HttpRequest, HttpResponse, XhrLoader } from './internals.ts';
 
@@ -24,14 +25,13 @@ export class PieceLoad {
 
   start(load: (load: SegmentLoad) => Promise<LoadedSegment>): void {
     const { signal } = this.aborter;
-    const { url, headers } = this.request;
     load({
-      url: new URL(url, document.baseURI).href,
+      url: new URL(this.request.url, document.baseURI).href,
       signal,
       transfers: {
         whole: () => this.whole(),
-        part: ({ start, end }, partSignal) =>
-          this.transfer({ ...headers, Range: `bytes=${start}-${end - 1}` }, {}, { status: 0 }, partSignal),
+        part: async (range, partSignal) => (await this.part(range, partSignal)).body,
+        sample: (range, sampleSignal) => this.part(range, sampleSignal),
       },
     }).then(
       (segment) => signal.aborted || this.succeed(segment),
@@ -54,6 +54,17 @@ export class PieceLoad {
     const { onprogress, ontimeout } = this.request.customData;
     this.startedAtMs = performance.now();
     return this.transfer(this.request.headers, { onprogress, ontimeout }, this.response, this.aborter.signal);
+  }
+
+  private async part({ start, end }: ByteRange, signal: AbortSignal): Promise<Sample> {
+    const response: HttpResponse = { status: 0 };
+    const body = await this.transfer(
+      { ...this.request.headers, Range: `bytes=${start}-${end - 1}` },
+      {},
+      response,
+      signal,
+    );
+    return { body, contentRange: response.headers?.['content-range'] };
   }
 
   private transfer(

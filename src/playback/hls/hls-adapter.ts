@@ -5,7 +5,7 @@ import type { AdapterHost } from '../adapter/attachment.ts';
 import { SharedStream } from '../adapter/shared-stream.ts';
 import { HlsLadder } from './hls-ladder.ts';
 import { type LoaderHost, PieceLoader } from './piece-loader.ts';
-import { HlsSegments } from './segments.ts';
+import { HlsSegments, trackNamesOf } from './segments.ts';
 
 type Manifest = Pick<ManifestLoadedData, 'url' | 'levels' | 'sessionData'>;
 
@@ -23,9 +23,11 @@ export function adaptHls(hls: Hls, host: AdapterHost): () => void {
       return siteFragmentLoader ?? (config.loader as FragmentLoaderConstructor);
     },
     loaderFor(context) {
+      if (context.part) source?.stream.loadsParts('lowLatencyMode: false in hls.js');
       const segment = source?.segments.describe(context);
       return segment && source?.stream.loaderFor(segment);
     },
+    countUnshared: (bytes) => source?.stream.countUnshared(bytes),
   };
   class FragmentLoader extends PieceLoader {
     constructor(loaderConfig: HlsConfig) {
@@ -36,8 +38,9 @@ export function adaptHls(hls: Hls, host: AdapterHost): () => void {
   function open({ url, levels, sessionData }: Manifest): void {
     const sealing = parseSealing(sessionData?.[SEALING_SCHEME]?.VALUE ?? '');
     // Where a redirect leads often differs from viewer to viewer, so the URL that was asked for names the stream.
-    const engine = host.openEngine({ manifestUrl: hls.url ?? url, sealing, media });
-    const segments = new HlsSegments(hls, levels, sealing !== undefined);
+    const tracks = sealing ? undefined : trackNamesOf(levels);
+    const engine = host.openEngine({ manifestUrl: hls.url ?? url, sealing, tracks, media });
+    const segments = new HlsSegments(hls, levels, sealing !== undefined, (track) => engine.trackName(track));
     const ladder = new HlsLadder(hls, (level) => segments.renditionOf(level));
     source = { stream: new SharedStream(engine, sealing && url, media, ladder, host), segments };
   }

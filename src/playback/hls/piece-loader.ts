@@ -11,7 +11,7 @@ import type {
 } from 'hls.js';
 import type { Bytes } from '../../protocol/bytes.ts';
 import type { ByteRange } from '../../protocol/canonical-url.ts';
-import { type LoadedSegment, TransferFailure } from '../adapter/player-transfers.ts';
+import { type LoadedSegment, type Sample, TransferFailure } from '../adapter/player-transfers.ts';
 import type { SegmentLoad } from '../adapter/shared-stream.ts';
 import { copyOf, finalUrl } from './final-url.ts';
 
@@ -24,6 +24,12 @@ export interface LoaderHost {
   readonly SiteLoader: FragmentLoaderConstructor;
   /** Gives nothing for what cannot be shared. */
   loaderFor(context: FragmentLoaderContext): ((load: SegmentLoad) => Promise<LoadedSegment>) | undefined;
+  countUnshared(bytes: number): void;
+}
+
+interface Answer {
+  readonly response: LoaderResponse;
+  readonly details: NetworkDetails;
 }
 
 /** hls.js's loader for one fragment. Time-outs are left to the site's loader, so they run only while it is at work. */
@@ -35,7 +41,9 @@ export class PieceLoader implements SiteLoader {
   private readonly aborter = new AbortController();
   /** Set while a fragment is with the engine. */
   private callbacks: Callbacks | undefined;
-  private answer: { response: LoaderResponse; details: NetworkDetails } | undefined;
+  private answer: Answer | undefined;
+  /** Whether the site's loader is bringing bytes that the engine has not counted. */
+  private isUncounted = false;
 
   constructor(
     private readonly host: LoaderHost,
@@ -49,6 +57,7 @@ export class PieceLoader implements SiteLoader {
     this.context = context;
     // The players that hls.js makes for trick play inherit this loader, with a config of their own.
     const load = this.config === this.host.hls.config && this.host.loaderFor(context);
+    this.isUncounted = !load;
     if (!load) return this.site.load(context, loaderConfig, callbacks);
     this.callbacks = callbacks;
     // hls.js abandons a fragment by how long it has been loading, and a fragment that is held back has not begun.
@@ -67,7 +76,12 @@ export class PieceLoader implements SiteLoader {
           onProgress: (loadedBytes) => (this.stats.loaded = Math.max(this.stats.loaded, loadedBytes)),
           transfers: {
             whole: () => this.whole(context, loaderConfig, callbacks),
-            part: (range, signal) => this.part(context, loaderConfig, callbacks, range, signal),
+            part: async (range, signal) => {
+              const nowMs = performance.now();
+              if (!this.stats.loading.first) this.stats.loading = { start: nowMs, first: nowMs, end: 0 };
+              return (await this.part(context, loaderConfig, callbacks, range, signal)).body;
+            },
+            sample: (range, signal) => this.part(context, loaderConfig, callbacks, range, signal),
           },
         }),
       )
@@ -90,6 +104,8 @@ export class PieceLoader implements SiteLoader {
   }
 
   destroy(): void {
+    if (this.isUncounted) this.host.countUnshared(this.stats.loaded);
+    this.isUncounted = false;
     if (this.conclude()) this.stats.aborted = true;
     this.site.destroy();
   }
@@ -103,9 +119,16 @@ export class PieceLoader implements SiteLoader {
     return true;
   }
 
-  private whole(context: FragmentLoaderContext, config: LoaderConfiguration, callbacks: Callbacks): Promise<Bytes> {
+  private async whole(
+    context: FragmentLoaderContext,
+    config: LoaderConfiguration,
+    callbacks: Callbacks,
+  ): Promise<Bytes> {
     this.stats.loading = { start: 0, first: 0, end: 0 };
-    return this.transfer(this.site, context, config, callbacks);
+    this.isUncounted = true;
+    this.answer = await this.transfer(this.site, context, config, callbacks);
+    this.isUncounted = false;
+    return bodyOf(this.answer);
   }
 
   private async part(
@@ -114,14 +137,13 @@ export class PieceLoader implements SiteLoader {
     callbacks: Callbacks,
     { start, end }: ByteRange,
     signal: AbortSignal,
-  ): Promise<Bytes> {
-    const nowMs = performance.now();
-    if (!this.stats.loading.first) this.stats.loading = { start: nowMs, first: nowMs, end: 0 };
+  ): Promise<Sample> {
     const loader = new this.host.SiteLoader(this.config);
     const ranged = { ...copyOf(context), rangeStart: start, rangeEnd: end };
     const aborted = new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
     try {
-      return await Promise.race([this.transfer(loader, ranged, { ...config }, callbacks), aborted]);
+      const answer = await Promise.race([this.transfer(loader, ranged, { ...config }, callbacks), aborted]);
+      return { body: bodyOf(answer), contentRange: contentRangeOf(answer.details) };
     } finally {
       loader.destroy();
     }
@@ -132,13 +154,10 @@ export class PieceLoader implements SiteLoader {
     context: FragmentLoaderContext,
     config: LoaderConfiguration,
     { onError, onTimeout }: Callbacks,
-  ): Promise<Bytes> {
+  ): Promise<Answer> {
     return new Promise((resolve, reject) => {
       loader.load(context, config, {
-        onSuccess: (response, _stats, _context, details) => {
-          if (loader === this.site) this.answer = { response, details };
-          resolve(new Uint8Array(response.data as ArrayBuffer));
-        },
+        onSuccess: (response, _stats, _context, details) => resolve({ response, details }),
         onError: (...args) => reject(new TransferFailure(args[0].code, () => onError(...args))),
         onTimeout: (...args) => reject(new TransferFailure(0, () => onTimeout(...args))),
       });
@@ -159,4 +178,16 @@ export class PieceLoader implements SiteLoader {
     callbacks.onProgress?.(stats, context, data, details);
     callbacks.onSuccess({ url: context.url, code: 200, ...answer?.response, data }, stats, context, details);
   }
+}
+
+function bodyOf({ response }: Answer): Bytes {
+  return new Uint8Array(response.data as ArrayBuffer);
+}
+
+/** Asking an XMLHttpRequest by name for a header that CORS hides would put an error in the console. */
+function contentRangeOf(details: unknown): string | undefined {
+  if (details instanceof Response) return details.headers.get('content-range') ?? undefined;
+  return details instanceof XMLHttpRequest
+    ? /^content-range:(.*)/im.exec(details.getAllResponseHeaders())?.[1]
+    : undefined;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { HlsSegments } from './segments.ts';
+import { HlsSegments, trackNamesOf } from './segments.ts';
 
 const details = { live: false, edge: 20, age: 1, ageHeader: 3, targetduration: 2 };
 const frag = { type: 'main', level: 0, sn: 7, start: 14, duration: 2 };
@@ -10,7 +10,11 @@ function describe(level, context = {}) {
     { url: level.uri, bitrate: 1100 },
     { url: 'other', bitrate: 300 },
   ];
-  return new HlsSegments({ levels: [{ details, ...level }] }, variants).describe({ frag, url: '7.ts', ...context });
+  return new HlsSegments({ levels: [{ details, ...level }] }, variants, false, (name) => name).describe({
+    frag,
+    url: '7.ts',
+    ...context,
+  });
 }
 
 test('a playlist has one name, whichever host and audio codec a viewer gets it with', () => {
@@ -18,6 +22,21 @@ test('a playlist has one name, whichever host and audio codec a viewer gets it w
   const withDolby = describe({ uri: 'https://b.test/t2/v.m3u8', bitrate: 1100 });
   expect(withAac).toMatchObject({ track: 'main/900', position: 7, live: undefined });
   expect(withDolby).toEqual(withAac);
+});
+
+test('tracks are described alike whatever BANDWIDTH was measured, even where two look the same', () => {
+  const ladder = (...rates) =>
+    ['640x360', '640x360', '1280x720'].map((RESOLUTION, at) => ({
+      url: `${rates[at]}`,
+      bitrate: rates[at],
+      attrs: { RESOLUTION },
+    }));
+  const [first, second] = [trackNamesOf(ladder(400, 401, 900)), trackNamesOf(ladder(403, 402, 950))];
+  expect(Object.keys(first).map((key) => [first[key], second[key]])).toEqual([
+    ['main/400', 'main/403'],
+    ['main/401', 'main/402'],
+    ['main/900', 'main/950'],
+  ]);
 });
 
 test('the distance from live counts the time that the playlist spent in a cache and with us', () => {

@@ -38,7 +38,7 @@ export class RenditionPlayer {
       undefined,
       () => this.element(),
       this.ladder,
-      { adaptation: () => options },
+      { adaptation: () => options, notify() {} },
       clock,
     );
     video.onChange = () => (video.state === 'ended' ? context.onEnded() : this.wake());

@@ -6,7 +6,7 @@ import type { Bytes } from '../../protocol/bytes.ts';
 const gaveOut = (): Promise<never> => Promise.reject(new Error('The engine gave out.'));
 
 /** The adapter falls back on these only if the engine fails. */
-export const UNUSED_TRANSFERS: PlayerTransfers = { whole: gaveOut, part: gaveOut };
+export const UNUSED_TRANSFERS: PlayerTransfers = { whole: gaveOut, part: gaveOut, sample: gaveOut };
 
 /**
  * A stock player's loader hands over nothing until an answer is whole, so its viewer cannot pass blocks on as they

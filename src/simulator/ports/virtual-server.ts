@@ -4,8 +4,8 @@ import type { BlockHashes, Sealer } from '../../../signaling/sealer.ts';
 import { sha256 } from '../../../signaling/sealer.ts';
 import { parseViewerMessage } from '../../../signaling/viewer-messages.ts';
 import type { Socket, SocketEvents } from '../../mesh/ports.ts';
-import { toBase64Url } from '../../protocol/bytes.ts';
-import { canonicalSource } from '../../protocol/canonical-url.ts';
+import { type Bytes, toBase64Url } from '../../protocol/bytes.ts';
+import { canonicalSource, exactSource } from '../../protocol/canonical-url.ts';
 import { variantOf } from '../../protocol/piece-id.ts';
 import type { NotarizeMessage, ServerMessage, ViewerMessage } from '../../protocol/signaling-messages.ts';
 import type { VirtualClock } from './virtual-clock.ts';
@@ -20,6 +20,14 @@ export interface VirtualNotary {
   fetch(piece: Pick<NotarizeMessage, 'url' | 'range'>): Promise<BlockHashes>;
 }
 
+interface Fetch {
+  readonly sealedAtMs: number;
+  readonly sourceDigest: Bytes;
+  readonly exactDigest: Bytes;
+  readonly hashes: Promise<BlockHashes | undefined>;
+  signed?: { readonly seal: string; readonly voucher: string };
+}
+
 /** The signaling server's own rooms, behind sockets that take `latencyMs` each way. A viewer's id is its secret. */
 export class VirtualServer {
   readonly rooms: MemoryRooms;
@@ -29,7 +37,7 @@ export class VirtualServer {
   bytes = 0;
   /** How each member's socket is cut. */
   readonly sockets = new Map<string, () => void>();
-  private readonly fetches = new Map<string, { sealedAtMs: number; hashes: Promise<BlockHashes | undefined> }>();
+  private readonly fetches = new Map<string, Fetch>();
 
   /** A packaged stream has no notary. */
   constructor(
@@ -63,7 +71,7 @@ export class VirtualServer {
       // A handshake holds the virtual link itself, which cannot go through JSON.
       const parsed = message.type === 'relay' ? message : parseViewerMessage(JSON.stringify(message));
       if (parsed.type === 'notarize') return this.notarize(parsed);
-      if (member && parsed.type !== 'join') return answerInRoom(rooms, member, parsed);
+      if (member && parsed.type !== 'join' && parsed.type !== 'locate') return answerInRoom(rooms, member, parsed);
     };
     later(() => (this.isUp ? events.open() : events.close()));
     return {
@@ -97,19 +105,30 @@ export class VirtualServer {
   }
 
   private async notarize(message: NotarizeMessage): Promise<ServerMessage> {
-    const { ref, url, range, track, position, notBeforeMs = 0 } = message;
+    const { ref, url, range, track, position, match, notBeforeMs = 0 } = message;
     const { notary, fetches } = this;
-    const source = canonicalSource(url, range, RULES);
-    if (notary && (fetches.get(source)?.sealedAtMs ?? -1) < notBeforeMs) {
-      const hashes = notary.fetch(message).catch(() => undefined);
-      fetches.set(source, { sealedAtMs: Math.round(EPOCH_MS + this.clock.nowMs()), hashes });
+    const exact = exactSource(url, range, RULES);
+    const keys = match === 'place' ? [exact, `${track} ${position}`] : [exact];
+    let fetch = keys.map((key) => fetches.get(key)).find((known) => known && known.sealedAtMs >= notBeforeMs);
+    if (notary && !fetch) {
+      fetch = {
+        sealedAtMs: Math.round(EPOCH_MS + this.clock.nowMs()),
+        sourceDigest: sha256(canonicalSource(url, range, RULES)),
+        exactDigest: sha256(exact),
+        hashes: notary.fetch(message).catch(() => undefined),
+      };
+      for (const key of keys) fetches.set(key, fetch);
     }
-    const { sealedAtMs = 0, hashes: fetched } = fetches.get(source) ?? {};
-    const hashes = await fetched;
-    if (!notary || !hashes) return { type: 'not-notarized', ref, code: 'fetch-failed', message: 'The fetch failed.' };
-    const sourceDigest = sha256(source);
-    const piece = { track, position, variant: variantOf(sourceDigest) };
-    const seal = notary.sealer.seal(STREAM, { piece, sourceDigest, sealedAtMs, ...hashes });
-    return { type: 'notarized', ref, seal: toBase64Url(seal) };
+    const hashes = await fetch?.hashes;
+    if (!notary || !fetch || !hashes) {
+      return { type: 'not-notarized', ref, code: 'fetch-failed', message: 'The fetch failed.' };
+    }
+    if (!fetch.signed) {
+      const { sourceDigest, exactDigest, sealedAtMs } = fetch;
+      const piece = { track, position, variant: variantOf(sourceDigest) };
+      const seal = notary.sealer.seal(STREAM, { piece, sourceDigest, sealedAtMs, ...hashes });
+      fetch.signed = { seal: toBase64Url(seal), voucher: toBase64Url(notary.sealer.vouch(seal, exactDigest)) };
+    }
+    return { type: 'notarized', ref, ...fetch.signed };
   }
 }
