@@ -6,6 +6,7 @@ import type { Bytes } from '../protocol/bytes.ts';
 import { CrowdedWait } from './crowded-wait.ts';
 import type { DeliveryContext } from './delivery-context.ts';
 import { earlyBlocks, GRACE_MS, lateBlocks } from './origin-share.ts';
+import type { OriginReason } from './origin-reasons.ts';
 import { OriginTransfer } from './origin-transfer.ts';
 import { deadlineAtMs, isBrokenClaim, type Situation, slackMs, type Supply, turnAtMs } from './patience.ts';
 import { type Delivered, type PieceRequest, placeOf } from './piece-request.ts';
@@ -26,6 +27,8 @@ export class Delivery {
   private readonly transfer: OriginTransfer;
   private readonly place: Place;
   private readonly askedAtMs: number;
+  /** Whether the player had nothing to show when it asked. */
+  private readonly isAwaited: boolean;
   private firstSlackMs: number;
   private isNamed = false;
   /** Absent until it is named, and for good if it cannot be shared. */
@@ -54,6 +57,7 @@ export class Delivery {
     context.swarm.mesh.followed.follow(this.place);
     if (!request.accompanies) context.kinship.review();
     this.askedAtMs = context.clock.nowMs();
+    this.isAwaited = request.timeLeftMs() <= 0;
     // A piece with no deadline at the origin always has time for viewers to take turns.
     this.firstSlackMs = Math.max(this.slackMs(), request.seedOnly ? request.durationMs : -Infinity);
     this.result = new Promise((resolve, reject) => ([this.resolve, this.reject] = [resolve, reject]));
@@ -91,7 +95,7 @@ export class Delivery {
       if (this.isConfirmed) this.deliver(payloads.join(piece.blocks), piece.peerBytes);
       return;
     }
-    if (piece ? !store.has(piece) : this.isNamed) return transfer.fetchWhole();
+    if (piece ? !store.has(piece) : this.isNamed) return transfer.fetchWhole(this.reasonOr('unshareable'));
     if (piece) this.reportHeld(piece);
     const promised = piece ? flows.promised(piece) : 0n;
     const { supply, unheld, claimers } = piece ? survey(piece, neighbourhood.neighbours, nowMs, promised) : NO_SUPPLY;
@@ -108,7 +112,7 @@ export class Delivery {
     }
     for (const claimer of claimers) if (isBrokenClaim(claimer.holding(piece!)!, situation)) claimer.shun(nowMs);
     if (nowMs >= deadline && piece?.seal) this.fetchLate(piece, nowMs - deadline);
-    else transfer.fetch(unheld);
+    else transfer.fetch(unheld, nowMs < deadline || supply === 'none' ? this.turnReason(situation) : this.lateReason);
     this.reviewAt(nowMs < deadline ? deadline : nowMs + GRACE_MS / 2);
   }
 
@@ -153,7 +157,7 @@ export class Delivery {
     if (!piece || !name || transfer.isWhole) return;
     if (finding === 'same') return this.review();
     if (typeof finding !== 'string') return this.deliver(finding, 0);
-    if (finding === 'unknown' || !name.source) return transfer.fetchWhole();
+    if (finding === 'unknown' || !name.source) return transfer.fetchWhole('unshareable');
     const { clock, swarm } = this.context;
     this.check?.stop();
     transfer.abort();
@@ -165,7 +169,7 @@ export class Delivery {
     // Viewers like this one find out at the same moment, and take turns from here.
     fresh.newsAtMs = clock.nowMs();
     transfer.share(fresh, name);
-    if (!name.source.isLooking) return transfer.fetchWhole();
+    if (!name.source.isLooking) return transfer.fetchWhole('unshareable');
     this.pull(fresh);
     this.review();
   };
@@ -245,7 +249,7 @@ export class Delivery {
     if (this.context.swarm.mesh.downlink.holdsBack(this.request.timeLeftMs)) return;
     const blocks = earlyBlocks(this.context, piece, slack, !this.hasSeeded);
     this.hasSeeded = true;
-    if (blocks) this.transfer.fetch(blocks);
+    if (blocks) this.transfer.fetch(blocks, this.context.swarm.mesh.downlink.isTight ? 'deadline' : 'shortage');
   }
 
   private fetchLate(piece: Piece, lateMs: number): void {
@@ -254,7 +258,21 @@ export class Delivery {
     if (this.firstSlackMs > 0) this.lateShare += countBlocks(blocks) / piece.blockCount;
     if (fillsLink) mesh.downlink.reserve();
     if (fillsLink && this.firstSlackMs > 0 && !this.place.priority) mesh.downlink.rescue(this.request.timeLeftMs());
-    this.transfer.fetch(blocks);
+    this.transfer.fetch(blocks, this.lateReason);
+  }
+
+  private reasonOr(reason: OriginReason): OriginReason {
+    if (this.isAwaited) return 'firstPicture';
+    return this.context.swarm.mesh.neighbourhood.neighbours.size > 0 ? reason : 'alone';
+  }
+
+  private get lateReason(): OriginReason {
+    return this.reasonOr(this.firstSlackMs > 0 ? 'deadline' : 'noTime');
+  }
+
+  private turnReason({ rank }: Situation): OriginReason {
+    if (this.firstSlackMs <= 0) return this.lateReason;
+    return this.reasonOr(rank().ahead < 1 ? 'fetcher' : 'backup');
   }
 
   /** Gives up a large transfer that a crowded origin is being slow with, once there is a better way. */
@@ -268,7 +286,7 @@ export class Delivery {
   private waitOutCrowd(piece: Piece, situation: Situation, unheld: BlockSet): void {
     if (!piece.wanted) this.pull(piece);
     const next = this.transfer.isRacing ? Infinity : this.waitFor(piece).next(situation, unheld, this.request);
-    if (typeof next === 'bigint') this.transfer.fetch(next);
+    if (typeof next === 'bigint') this.transfer.fetch(next, this.turnReason(situation));
     this.reviewAt(typeof next === 'bigint' ? Infinity : next);
   }
 

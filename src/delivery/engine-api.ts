@@ -4,6 +4,7 @@ import type { Room, SignalingState } from '../mesh/signaling-client.ts';
 import type { UploadRules, UploadLimitCause } from '../mesh/upload-limit.ts';
 import type { Sealing } from '../protocol/sealed-file.ts';
 import type { OverlayFigures, TrackNames } from '../protocol/signaling-messages.ts';
+import type { BytesByReason } from './origin-reasons.ts';
 import type { Delivered, PieceRequest, TrackPlace } from './piece-request.ts';
 
 export interface SharingStats {
@@ -11,6 +12,8 @@ export interface SharingStats {
   readonly peerBytes: number;
   /** Media bytes from the origin, whether or not they could have been shared. */
   readonly originBytes: number;
+  /** Why they came from there. The parts add up to `originBytes`. */
+  readonly originBytesByReason: BytesByReason;
   /** Media bytes sent to neighbours. */
   readonly uploadedBytes: number;
   /** Bytes from neighbours that were not media. */

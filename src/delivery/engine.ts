@@ -100,7 +100,7 @@ export class SwarmEngine implements Engine {
   }
 
   countUnshared(bytes: number): void {
-    this.context.originLink.bytes += bytes;
+    this.context.originLink.bytesByReason.unshareable += bytes;
   }
 
   unfollow(track: string): void {
@@ -152,6 +152,7 @@ export class SwarmEngine implements Engine {
       ...this.mesh.neighbourhood.counts,
       relayedBytes: this.ports.relayedBytes?.() ?? 0,
       originBytes: originLink.bytes,
+      originBytesByReason: { ...originLink.bytesByReason },
       uploadedBytes: this.mesh.uploads.uploadedBytes,
       peers: this.mesh.neighbourhood.neighbours.size,
       sharing: swarm.sharing,

@@ -1,5 +1,6 @@
 import type { Clock } from '../mesh/ports.ts';
 import { ThroughputMeter } from '../mesh/throughput-meter.ts';
+import { type OriginReason, sumByReason } from './origin-reasons.ts';
 import type { Origin } from './origin.ts';
 
 const NO_RANGES_MS = 120_000;
@@ -8,7 +9,7 @@ const MAX_CROWDING = 3;
 
 /** Counts and times all that comes from the origin, whichever loader brings it. */
 export class OriginLink {
-  bytes = 0;
+  readonly bytesByReason: Record<OriginReason, number> = sumByReason();
   readonly meter: ThroughputMeter;
   /** Also counts what neighbours sent meanwhile, since the origin could have had that share of the link. */
   private readonly linkMeter: ThroughputMeter;
@@ -23,6 +24,10 @@ export class OriginLink {
   ) {
     this.meter = new ThroughputMeter(clock);
     this.linkMeter = new ThroughputMeter(clock);
+  }
+
+  get bytes(): number {
+    return Object.values(this.bytesByReason).reduce((sum, bytes) => sum + bytes);
   }
 
   /** What the origin would bring with the link to itself. */
@@ -43,7 +48,7 @@ export class OriginLink {
     this.rangeFailedAtMs = this.clock.nowMs();
   }
 
-  through(origin: Origin = this.fallback): Origin {
+  through(reason: OriginReason, origin: Origin = this.fallback): Origin {
     return async (request) => {
       this.transfers++;
       this.meter.begin();
@@ -53,7 +58,8 @@ export class OriginLink {
         await origin({
           ...request,
           onChunk: (chunk, offset) => {
-            this.count(chunk.length);
+            this.bytesByReason[reason] += chunk.length;
+            this.time(chunk.length);
             request.onChunk(chunk, offset);
           },
         });
@@ -71,16 +77,15 @@ export class OriginLink {
       origin({
         ...request,
         onChunk: (chunk, offset) => {
-          this.bytes += chunk.length;
+          this.bytesByReason.check += chunk.length;
           request.onChunk(chunk, offset);
         },
       });
   }
 
-  private count(bytes: number): void {
+  private time(bytes: number): void {
     const crowdingBytes = Math.min(this.peerBytes() - this.countedPeerBytes, MAX_CROWDING * bytes);
     this.countedPeerBytes += crowdingBytes;
-    this.bytes += bytes;
     this.meter.count(bytes);
     this.linkMeter.count(bytes + crowdingBytes);
   }

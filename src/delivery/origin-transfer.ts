@@ -6,6 +6,7 @@ import { clip } from './chunk-list.ts';
 import type { DeliveryContext } from './delivery-context.ts';
 import { OriginCopy } from './origin-copy.ts';
 import { fetchBlocks } from './origin-ranges.ts';
+import type { OriginReason } from './origin-reasons.ts';
 import { isRefusal, type Origin, RANGE_NOT_SATISFIABLE, statusOf } from './origin.ts';
 import type { PieceRequest } from './piece-request.ts';
 import type { Name } from './sameness/name.ts';
@@ -61,15 +62,16 @@ export class OriginTransfer {
   }
 
   /** Takes these blocks, or the whole file where ranges are of no use. */
-  fetch(blocks: BlockSet): void {
+  fetch(blocks: BlockSet, reason: OriginReason): void {
     const { originLink, packaged, payloads, swarm } = this.context;
     const { url, range } = this.request;
     const piece = this.shared?.piece;
     const partial = piece?.seal && (piece.held || piece.claimed || piece.checking || blocks !== piece.missing);
-    if (!piece?.seal || !partial || !originLink.takesRanges) return this.fetchWhole();
+    if (!piece?.seal || !partial || !originLink.takesRanges) return this.fetchWhole(reason);
     if (!blocks) return;
     const { store } = swarm.mesh;
-    const { origin, signal } = this;
+    const { signal } = this;
+    const origin = this.origin(reason);
     const pieceOffset = (range?.start ?? 0) + (packaged ? SEAL_BOX_HEADER_BYTES + piece.seal.encoded.length : 0);
     store.claim(piece, piece.claimed | blocks);
     const isWanted = (): boolean => !signal.aborted && !this.copy;
@@ -80,12 +82,12 @@ export class OriginTransfer {
         if (isRefusal(error)) return this.events.failed(error);
         // The player would have asked for the whole piece, so that request decides what it gets.
         if (statusOf(error) !== RANGE_NOT_SATISFIABLE) originLink.rangeFailed();
-        this.fetchWhole();
+        this.fetchWhole(reason);
       },
     );
   }
 
-  fetchWhole(): void {
+  fetchWhole(reason: OriginReason): void {
     if (this.racing) return;
     const { swarm } = this.context;
     const { url, range, position, accompanies } = this.request;
@@ -106,7 +108,7 @@ export class OriginTransfer {
       this.events.progress(copy.loadedBytes, range && range.end - range.start);
     };
     const { signal } = this;
-    this.origin({ url, range, signal, onChunk })
+    this.origin(reason)({ url, range, signal, onChunk })
       .then(() => {
         if (signal.aborted) return;
         if (this.copy !== copy && this.shared) copy.share(this.shared.piece, this.shared.name);
@@ -146,9 +148,9 @@ export class OriginTransfer {
     return (this.aborter ??= new AbortController()).signal;
   }
 
-  private get origin(): Origin {
+  private origin(reason: OriginReason): Origin {
     const { crowd, originLink } = this.context;
-    const origin = originLink.through(this.request.origin);
+    const origin = originLink.through(reason, this.request.origin);
     return this.request.yieldsToCrowd ? crowd.watch(origin, this.request) : origin;
   }
 }

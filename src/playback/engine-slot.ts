@@ -2,6 +2,7 @@ import type { SenderRule } from '../adaptation/sender-selection.ts';
 import { type BrowserEngineOptions, createEngine, hasWebRtc } from '../browser/create-engine.ts';
 import { isMetered, watchConnection } from '../browser/device.ts';
 import type { Engine, SharingNotice, SharingStats as EngineStats } from '../delivery/engine-api.ts';
+import { sumByReason } from '../delivery/origin-reasons.ts';
 import { CODING_MODES, type CodingMode } from '../mesh/coder.ts';
 import { checkOneOf, checkType } from './check-option.ts';
 import { Consent, type SharingSetting, type SharingState } from './consent.ts';
@@ -55,7 +56,7 @@ const NO_SIGNALING: SharingNotice = {
     'No signaling server was named, so the video comes over HTTP alone. Give the option signaling, such as "wss://example.com/signal", or sharing: false.',
 };
 
-const NO_TOTALS = {
+const NO_COUNTS = {
   peerBytes: 0,
   originBytes: 0,
   uploadedBytes: 0,
@@ -68,6 +69,8 @@ const NO_TOTALS = {
   openedLinks: 0,
   failedLinks: 0,
 };
+type Totals = Pick<EngineStats, keyof typeof NO_COUNTS | 'originBytesByReason'>;
+const NO_TOTALS: Totals = { ...NO_COUNTS, originBytesByReason: sumByReason() };
 
 /** Throws `PlayerError`. */
 export function checkSharingOptions(options: SharingOptions): void {
@@ -194,10 +197,10 @@ export class EngineSlot {
     this.engine?.limitUploads({ capBitsPerSecond, metered: isMetered() });
   }
 
-  private totals(): typeof NO_TOTALS {
+  private totals(): Totals {
     const totals = { ...this.closedTotals };
     const current = this.engine?.stats() ?? NO_TOTALS;
-    for (const name of Object.keys(totals) as (keyof typeof totals)[]) totals[name] += current[name];
-    return totals;
+    for (const name of Object.keys(NO_COUNTS) as (keyof typeof NO_COUNTS)[]) totals[name] += current[name];
+    return { ...totals, originBytesByReason: sumByReason(totals.originBytesByReason, current.originBytesByReason) };
   }
 }

@@ -75,8 +75,11 @@ class LayeredPipeline implements Pipeline {
     const { host } = this;
     const { video, requests } = host;
     const { playbackRate, currentTime } = video;
+    const engine = host.openEngine({ sealing: manifest.sealing, media: () => video });
     const source = new AttachedSource(video, manifest, async ({ initUrl }) => {
-      return (await fetchFile(initUrl, { requests, kind: 'init', signal, attempts: ATTEMPTS_IN_PLAYBACK })).bytes;
+      const { bytes } = await fetchFile(initUrl, { requests, kind: 'init', signal, attempts: ATTEMPTS_IN_PLAYBACK });
+      engine.countUnshared(bytes.length);
+      return bytes;
     });
     this.undo.push(() => source.detach(), holdSize(video, manifest.layers.at(-1)!));
     // A new source resets what the site has asked of the element so far.
@@ -85,7 +88,6 @@ class LayeredPipeline implements Pipeline {
     if (wasPlaying) video.play().catch(() => undefined);
     video.addEventListener('error', () => this.fail(video.error), { signal });
 
-    const engine = host.openEngine({ sealing: manifest.sealing, media: () => video });
     const live = manifest.live && this.follow(manifest, manifest.live, signal);
     await live?.start();
     if (signal.aborted) return;
