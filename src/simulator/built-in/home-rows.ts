@@ -36,7 +36,8 @@ function homeLinks(count: number, changeOf: (index: number) => Partial<HomeLink>
   }));
 }
 
-const live = { stream: 'live', kbits: [SINGLE_KBIT], delaySeconds: 6, joinGapSeconds: 1 } as const;
+/** Viewers join five eighths of a segment apart, so that they are spread over a segment's phases. */
+const live = { stream: 'live', kbits: [SINGLE_KBIT], delaySeconds: 6, joinGapSeconds: 1.25 } as const;
 /** They add up to 1.7 times what eight viewers play. */
 const THIN_UP_KBITS = [1000, 8000, 2000, 5000, 1000, 10_000, 3000, 4000];
 /** Two viewers for each rung of the ladder. */
