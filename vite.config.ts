@@ -51,7 +51,11 @@ export default defineConfig({
         copyPublicDir: false,
         target: 'node20',
         rolldownOptions: {
-          input: { cli: 'src/cli/main.ts', signaling: 'signaling/index.ts' },
+          input: {
+            cli: 'src/cli/main.ts',
+            signaling: 'signaling/index.ts',
+            'simulator-worker': 'src/simulator/threads/simulator-worker.ts',
+          },
           // Chunks stay as deep as the sources, so that a path from `import.meta.url` holds for both.
           output: { entryFileNames: '[name].js', chunkFileNames: '[name]-[hash].js' },
         },

@@ -1,14 +1,16 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
 import { dirname, parse, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { BUILT_IN } from '../simulator/built-in/index.ts';
-import { MAX_SECONDS, MAX_SEED, MAX_SEEDS, MAX_VIEWERS } from '../simulator/scenario/limits.ts';
+import { MAX_SECONDS, MAX_SEED, MAX_SEEDS, MAX_THREADS, MAX_VIEWERS } from '../simulator/scenario/limits.ts';
 import type { Overrides } from '../simulator/scenario/load-scenario.ts';
 import { wholeNumber } from './ladder-options.ts';
 import { ProgressBar } from './progress-bar.ts';
 
 interface Options extends Overrides {
+  readonly threads?: number;
   readonly json?: boolean;
   readonly report?: string | false;
   readonly print?: boolean;
@@ -27,6 +29,7 @@ export function addSimulateCommand(program: Command): void {
       ...labels,
       label,
     ])
+    .option('--threads <N>', 'how many runs go side by side (default: one for each core)', wholeNumber(1, MAX_THREADS))
     .option('--json', 'print one JSON object in place of the table')
     .option('--report <FILE>', 'where the HTML report goes (default: SCENARIO.report.html, or none with --json)')
     .option('--no-report', 'write no report')
@@ -45,8 +48,11 @@ async function simulateCommand(name: string, options: Options): Promise<void> {
   const { reportHtml } = await import('../simulator/report/html.ts');
   const { resultJson, violationsOf } = await import('../simulator/report/json.ts');
   const { seedsNote, tablesOf, tableText } = await import('../simulator/report/tables.ts');
-  const bar = new ProgressBar(process.stderr);
-  const result = await simulate(scenario, (done) => bar.show(done)).finally(() => bar.clear());
+  const { threads = availableParallelism() } = options;
+  const bar = process.stderr.isTTY ? new ProgressBar(process.stderr) : undefined;
+  const result = await simulate(scenario, { threads, onProgress: (done) => bar?.show(done) }).finally(() =>
+    bar?.clear(),
+  );
   if (options.json) console.log(JSON.stringify(resultJson(result), null, 2));
   else console.log([...tablesOf(result).map(tableText), seedsNote(result)].join('\n\n'));
   if (reportPath) {

@@ -32,6 +32,21 @@ test('gives the same result for the same seed, and another for another', async (
   expect(other).not.toEqual(first);
 });
 
+test('gives the same result in worker threads as in turn, and tells of its progress', async () => {
+  const variants = { longer: { stream: { ...LAYERS, renditionsKbps: null }, seconds: 8 } };
+  const scenario = parseScenario('small', { ...SMALL, viewers: 3, seconds: 6, seeds: [1, 2], variants });
+  const progress = [];
+  const sideBySide = await simulate(scenario, { threads: 2, onProgress: (done) => progress.push(done) });
+  expect(sideBySide).toEqual(await simulate(scenario));
+  expect(progress).toEqual(Array.from({ length: 28 }, (_, second) => (second + 1) / 28));
+});
+
+test('fails with the error of a run in a worker thread', async () => {
+  const scenario = parseScenario('small', { ...SMALL, seeds: [1, 2] });
+  const variants = [{ label: 'broken', setup: { ...scenario.variants[0].setup, events: 7 } }];
+  await expect(simulate({ ...scenario, variants }, { threads: 2 })).rejects.toThrow('not iterable');
+});
+
 test.each([
   ['renditions', { stream: { renditionsKbps: [200, 400], audioKbps: 64 }, player: { goal: 'savings' } }],
   ['notarized pieces', { stream: { renditionsKbps: [400], notarized: true } }],

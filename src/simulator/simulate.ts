@@ -1,17 +1,7 @@
-import { type Distributions, distributionsOf, type Point, seriesOf } from './figures/curves.ts';
-import { type Figures, qualityFigures, trafficFigures, viewerFigures } from './figures/figures.ts';
-import { type Log, run } from './run.ts';
+import { type Outcome, outcomeOf } from './outcome.ts';
+import { run } from './run.ts';
 import type { Scenario, Setup, Variant } from './scenario/schema.ts';
-
-/** Of one seed. */
-export interface Outcome {
-  readonly figures: Figures;
-  readonly byClass: ReadonlyMap<string, Figures>;
-  readonly byQuality: ReadonlyMap<string, Figures>;
-  readonly series: readonly Point[];
-  readonly distributions: Distributions;
-  readonly violations: readonly string[];
-}
+import { type Job, RunThread } from './threads/run-thread.ts';
 
 export interface VariantResult extends Variant {
   readonly outcomes: readonly Outcome[];
@@ -21,35 +11,46 @@ export interface Result extends Scenario {
   readonly variants: readonly VariantResult[];
 }
 
-/** Runs each variant with each seed. `onProgress` goes from 0 to 1. */
-export async function simulate(scenario: Scenario, onProgress?: (done: number) => void): Promise<Result> {
-  const costOf = ({ viewers, seconds }: Setup): number => viewers * Math.ceil(seconds);
-  const total = scenario.seeds.length * scenario.variants.reduce((sum, { setup }) => sum + costOf(setup), 0);
+export interface SimulateOptions {
+  /** How many runs go side by side, each in a worker thread. With 1, the default, they take turns in this thread. */
+  readonly threads?: number;
+  /** From 0 to 1. */
+  readonly onProgress?: (done: number) => void;
+}
+
+const THIS_THREAD: Pick<RunThread, 'run'> = {
+  run: async ({ setup, seed }, onSecond) => outcomeOf(await run(setup, seed, onSecond)),
+};
+
+/** Runs each variant with each seed. The result is the same with any number of threads. */
+export async function simulate(scenario: Scenario, { threads = 1, onProgress }: SimulateOptions = {}): Promise<Result> {
+  const jobsByVariant = scenario.variants.map(({ setup }) => scenario.seeds.map((seed): Job => ({ setup, seed })));
+  // The longest first, so that none is left to run alone at the end.
+  const waiting = jobsByVariant.flat().sort((a, b) => costOf(b.setup) - costOf(a.setup));
+  const total = waiting.reduce((sum, { setup }) => sum + costOf(setup), 0);
   let done = 0;
-  const variants: VariantResult[] = [];
-  for (const { label, setup } of scenario.variants) {
-    const outcomes: Outcome[] = [];
-    for (const seed of scenario.seeds) {
-      outcomes.push(outcomeOf(await run(setup, seed, () => onProgress?.((done += setup.viewers) / total))));
+  const outcomes = new Map<Job, Outcome>();
+  const work = async (thread: Pick<RunThread, 'run'>): Promise<void> => {
+    while (waiting.length > 0) {
+      const job = waiting.shift()!;
+      outcomes.set(job, await thread.run(job, () => onProgress?.((done += job.setup.viewers) / total)));
     }
-    variants.push({ label, setup, outcomes });
+  };
+
+  const length = Math.min(threads, waiting.length);
+  const workers = length > 1 ? Array.from({ length }, () => new RunThread()) : [];
+  try {
+    await (length > 1 ? Promise.all(workers.map(work)) : work(THIS_THREAD));
+  } finally {
+    await Promise.all(workers.map((worker) => worker.stop()));
   }
+  const variants = scenario.variants.map((variant, index) => ({
+    ...variant,
+    outcomes: jobsByVariant[index]!.map((job) => outcomes.get(job)!),
+  }));
   return { ...scenario, variants };
 }
 
-function outcomeOf(log: Log): Outcome {
-  const { setup, stream, visits, samples, fromSeconds, violations } = log;
-  const ofClass = (name: string): Figures =>
-    viewerFigures(
-      log,
-      visits.filter(({ className }) => className === name),
-    );
-  return {
-    figures: { ...trafficFigures(samples[fromSeconds]!, samples.at(-1)!), ...viewerFigures(log, visits) },
-    byClass: new Map(setup.classes.map(({ name }) => [name, ofClass(name)])),
-    byQuality: new Map(stream.qualities.map((quality) => [quality.name, qualityFigures(log, quality)])),
-    series: seriesOf(log),
-    distributions: distributionsOf(log),
-    violations,
-  };
+function costOf({ viewers, seconds }: Setup): number {
+  return viewers * Math.ceil(seconds);
 }

@@ -1,6 +1,7 @@
 import { DISTRIBUTIONS, SERIES } from '../figures/curves.ts';
 import { margin, mean } from '../figures/statistics.ts';
-import type { Outcome, Result } from '../simulate.ts';
+import type { Outcome } from '../outcome.ts';
+import type { Result } from '../simulate.ts';
 import { chart, type Curve, variantClass } from './chart.ts';
 import { violationsOf } from './json.ts';
 import { STYLE } from './style.ts';

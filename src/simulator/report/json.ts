@@ -1,6 +1,7 @@
 import { type FigureName, FIGURES, type Figures } from '../figures/figures.ts';
 import { margin, mean } from '../figures/statistics.ts';
-import type { Outcome, Result, VariantResult } from '../simulate.ts';
+import type { Outcome } from '../outcome.ts';
+import type { Result, VariantResult } from '../simulate.ts';
 
 const RESULT_VERSION = 1;
 /** These are null, and not absent, where a run was too short to have them. */
