@@ -17,3 +17,8 @@ test.each([
 test('the default rule keeps every sender', () => {
   expect(chooseSenders('soonest', [s1, s2, s3], 150_000, 1)).toHaveLength(3);
 });
+
+test('the rule single takes one sender, with the fewest layers among those who have upload to spare', () => {
+  const full = { spareUploadBitsPerSecond: 0, layers: 1, draw: 0 };
+  expect(chooseSenders('single', [full, s1, s2], 150_000)).toEqual([s2]);
+});
