@@ -66,7 +66,7 @@ export class Viewer {
       return delivered;
     };
 
-    const video = (this.video = new VirtualVideo(clock, stream.manifest()));
+    const video = (this.video = new VirtualVideo(clock, stream.manifest(), setup.player.skips));
     const best = stream.qualities.find(({ name }) => name === viewerClass.best) ?? stream.qualities.at(-1)!;
     const switches: Switch[] = [];
     this.visit = { className: viewerClass.name, best, spans: video.spans, switches };
@@ -80,6 +80,7 @@ export class Viewer {
       video,
       options: setup.player,
       best,
+      downBitsPerSecond,
       signal,
       onError: (error) => signal.aborted || venue.onError(error),
       onEnded,

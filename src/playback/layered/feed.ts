@@ -5,8 +5,6 @@ import { asDecodeError, PlayerError } from '../player-error.ts';
 import type { Sink } from './ports.ts';
 import { type Playable, Slot, type SlotContext } from './slot.ts';
 
-/** No segment that starts further ahead is asked for. */
-const AHEAD_SECONDS = 20;
 const MIN_AHEAD_SECONDS = 1;
 const BEHIND_SECONDS = 30;
 /** Keeps a paused playhead just short of a deadline from spinning the timer. */
@@ -18,6 +16,8 @@ export interface FeedOptions<T extends Track> {
   readonly sink: Sink<T>;
   /** The newest. */
   readonly manifest: () => LayeredManifest;
+  /** No segment that starts further ahead is asked for. */
+  readonly bufferSeconds: number;
   /** How many segments in a row must have more than the one before in hand, for more to be shown. */
   readonly piecesToSwitchUp: () => number;
   readonly onChange: () => void;
@@ -28,7 +28,7 @@ export class Feed<T extends Track> {
   private readonly slots = new Map<number, Slot<T>>();
   /** Appended segments whose media has other times than the manifest says. Fetching them again would not help. */
   private readonly misplaced = new WeakSet<Slot<T>>();
-  private aheadSeconds = AHEAD_SECONDS;
+  private aheadSeconds = Infinity;
   private isAppending = false;
   private cancelTimer: (() => void) | undefined;
 
@@ -113,8 +113,12 @@ export class Feed<T extends Track> {
 
   private segmentsNear(): Segment[] {
     const { segments, durationSeconds } = this.options.manifest();
-    const seconds = this.context.playhead.seconds();
-    return segmentsBetween(segments, seconds, seconds + AHEAD_SECONDS, durationSeconds < Infinity);
+    const { playhead } = this.context;
+    const seconds = playhead.seconds();
+    const near = segmentsBetween(segments, seconds, seconds + this.options.bufferSeconds, durationSeconds < Infinity);
+    return playhead.isSkipping?.()
+      ? near.filter(({ startSeconds }) => startSeconds > seconds + KEY_FRAME_GUARD_SECONDS)
+      : near;
   }
 
   /** The best in hand, unless that is a switch up which too few segments around it could share. */

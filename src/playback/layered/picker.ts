@@ -84,7 +84,9 @@ export class Picker {
     this.chooseTarget(preference, near, bitsPerSecond);
 
     // A viewer who is waiting for a picture gets the whole link for it.
-    const isAwaited = !this.isOriginScarce && [video, audio].some((feed) => feed && !feed.slotOf(first)?.best());
+    const isSkipping = playhead.isSkipping?.() ?? false;
+    const isAwaited =
+      !isSkipping && !this.isOriginScarce && [video, audio].some((feed) => feed && !feed.slotOf(first)?.best());
     const played = segmentsBetween(
       (live?.manifest ?? manifest).segments,
       playhead.seconds() - HISTORY_SECONDS,
@@ -121,7 +123,7 @@ export class Picker {
           this.tracks.filter(({ name }) => layer.needs.includes(name)),
         );
     }
-    const isPlaying = [video, audio].every((feed) => !feed || feed.slotOf(first)?.shown);
+    const isPlaying = isSkipping || [video, audio].every((feed) => !feed || feed.slotOf(first)?.shown);
     const [base] = manifest.layers;
     if (!isPlaying && this.isOriginScarce)
       return near.slice(0, SCARCE_START_SEGMENTS).every((segment) => this.stateOf(segment).missingBits(base!) === 0);
@@ -163,8 +165,11 @@ export class Picker {
     return this.isSwarmPaced ? NOTICE_SHARE * (near.length - 2) * this.options.manifest.segmentSeconds : 0;
   }
 
-  private chooseTarget(preference: Preference, near: readonly Segment[], bitsPerSecond: number | undefined): void {
-    const { manifest, video } = this.options;
+  private chooseTarget(preference: Preference, near: readonly Segment[], measured: number | undefined): void {
+    const { manifest, video, device } = this.options;
+    const bitsPerSecond = this.target.isSettling
+      ? (device.linkBitsPerSecond ?? measured)
+      : (measured ?? device.linkBitsPerSecond);
     const { engine, playhead, live } = this.context;
     const [seconds, rate] = [playhead.seconds(), playhead.rate() || 1];
     const throughputBitsPerSecond =

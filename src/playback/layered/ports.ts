@@ -16,6 +16,8 @@ export interface Playhead {
   isPaused(): boolean;
   /** Whether a seek by the viewer is under way. The playhead moves before anyone is told of that. */
   isViewerSeeking?(): boolean;
+  /** Whether it is passing over a segment that came too late. A video element never does: it stalls. */
+  isSkipping?(): boolean;
   seek(seconds: number): void;
   setRate(rate: number): void;
 }
@@ -53,4 +55,6 @@ export interface Device {
   canDecode(layer: Layer): boolean;
   /** Whether the viewer has told the browser to use little data. */
   savesData(): boolean;
+  /** The link's nominal rate, which stands for the measured one at the start. Browsers do not tell it. */
+  readonly linkBitsPerSecond?: number;
 }

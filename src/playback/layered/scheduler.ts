@@ -13,12 +13,15 @@ import type { SlotContext } from './slot.ts';
 const REVIEW_MS = 250;
 /** The media may end a frame or so before the manifest says. */
 const END_SECONDS = 0.2;
+const BUFFER_SECONDS = 20;
 
 export interface SchedulerOptions {
   readonly manifest: LayeredManifest;
   /** Given exactly when the manifest is live. */
   readonly live?: LiveSource;
   readonly liveDelaySeconds?: number;
+  /** How far ahead of the playhead segments are fetched. */
+  readonly bufferSeconds?: number;
   /** As it is now. */
   readonly adaptation: () => Adaptation;
   readonly device: Device;
@@ -64,6 +67,7 @@ export class Scheduler {
     };
     const shared = {
       manifest: (): LayeredManifest => live?.manifest ?? manifest,
+      bufferSeconds: options.bufferSeconds ?? BUFFER_SECONDS,
       piecesToSwitchUp: (): number => Math.max(adaptation().piecesToSwitchUp, this.picker.steadyPieces),
       onChange: (): void => this.update(),
     };

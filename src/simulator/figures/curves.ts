@@ -1,6 +1,6 @@
 import type { Log } from '../run.ts';
-import { periodOf, switchDelaysSeconds, viewingOf } from './figures.ts';
-import { startUpSeconds } from './viewing.ts';
+import { periodOf, switchDelaysSeconds } from './figures.ts';
+import { startUpSeconds, Viewing } from './viewing.ts';
 
 const MOST_POINTS = 75;
 
@@ -8,7 +8,7 @@ export const SERIES = {
   viewers: { title: 'Viewers', unit: '' },
   offload: { title: 'Offload', unit: '%' },
   origin: { title: 'Origin load', unit: 'Mbit/s' },
-  notPlaying: { title: 'Viewers stalled or starting', unit: '%' },
+  notPlaying: { title: 'Viewers with no picture', unit: '%' },
   played: { title: 'Bit rate played', unit: 'kbit/s' },
   duplicates: { title: 'Duplicate bytes', unit: '%' },
 };
@@ -32,7 +32,7 @@ export function seriesOf(log: Log): Point[] {
   const step = Math.min(seconds, segmentSeconds * Math.ceil(seconds / segmentSeconds / MOST_POINTS));
   return Array.from({ length: Math.floor(seconds / step) }, (_, index) => {
     const [from, to] = [samples[index * step]!, samples[(index + 1) * step]!];
-    const { presentMs, playingMs, bitRateMs } = viewingOf(log, visits, { fromMs: from.atMs, toMs: to.atMs });
+    const { presentMs, playingMs, bitRateMs } = new Viewing(visits, { fromMs: from.atMs, toMs: to.atMs });
     const [originBytes, peerBytes] = [to.originBytes - from.originBytes, to.peerBytes - from.peerBytes];
     return {
       seconds: (index + 0.5) * step,
@@ -48,7 +48,7 @@ export function seriesOf(log: Log): Point[] {
 
 export function distributionsOf(log: Log): Distributions {
   const period = periodOf(log);
-  const viewings = log.visits.map((visit) => viewingOf(log, [visit], period)).filter(({ presentMs }) => presentMs > 0);
+  const viewings = log.visits.map((visit) => new Viewing([visit], period)).filter(({ presentMs }) => presentMs > 0);
   return {
     startUp: log.visits.map((visit) => startUpSeconds(visit, period.toMs)),
     playing: viewings.map(({ playingMs, presentMs }) => (100 * playingMs) / presentMs),

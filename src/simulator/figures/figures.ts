@@ -16,12 +16,14 @@ export const FIGURES = {
   longestStallSeconds: { title: 'Longest stall', digits: 1, unit: ' s' },
   warmUpStalls: { title: 'Stalls in the warm-up', digits: 0 },
   deliveryRatio: { title: 'Delivery ratio', digits: 4 },
+  skipRate: { title: 'Segments skipped', digits: 2, ...PERCENT },
   startUpSeconds: { title: 'Start-up, median', digits: 2, unit: ' s' },
   slowStartUpSeconds: { title: 'Start-up, 95th percentile', digits: 2, unit: ' s' },
   behindLiveSeconds: { title: 'Behind live', digits: 1, unit: ' s' },
   playedKbps: { title: 'Bit rate played', digits: 0, unit: ' kbit/s' },
   relativeBitRate: { title: 'Bit rate, of the best', digits: 1, ...PERCENT },
   relativeLevel: { title: 'Level, of the best', digits: 1, ...PERCENT },
+  atBestShare: { title: 'Viewers on their best', digits: 1, ...PERCENT },
   rating: { title: 'Rating', digits: 3 },
   switchesPerMinute: { title: 'Switches a minute', digits: 2 },
   switchSteps: { title: 'Steps in a switch', digits: 2 },
@@ -41,10 +43,6 @@ export function periodOf({ samples, fromSeconds }: Log): Period {
   return { fromMs: 1000 * fromSeconds, toMs: samples.at(-1)!.atMs };
 }
 
-export function viewingOf(log: Log, visits: readonly Visit[], period: Period, only?: Quality): Viewing {
-  return new Viewing(visits, period, 1000 * log.setup.stream.segmentSeconds, only);
-}
-
 export function trafficFigures(from: Sample, to: Sample): Figures {
   const grown = (name: keyof Sample): number => to[name] - from[name];
   const controlBytes = grown('controlBytes') + grown('signalingBytes');
@@ -62,12 +60,13 @@ export function trafficFigures(from: Sample, to: Sample): Figures {
 export function viewerFigures(log: Log, visits: readonly Visit[]): Figures {
   const { stream } = log;
   const period = periodOf(log);
-  const viewing = viewingOf(log, visits, period);
-  const { presentMs, playingMs, stalledMs } = viewing;
+  const viewing = new Viewing(visits, period);
+  const { presentMs, playingMs, dueMs } = viewing;
   const startUps = visits.map((visit) => startUpSeconds(visit, period.toMs));
   const ofQualities = {
     relativeBitRate: viewing.relativeBitRateMs / playingMs,
     relativeLevel: viewing.relativeLevelMs / playingMs,
+    atBestShare: viewing.atBestMs / playingMs,
     switchesPerMinute: (60_000 * viewing.switches) / presentMs,
     switchSteps: viewing.switchSteps / viewing.switches,
   };
@@ -75,22 +74,23 @@ export function viewerFigures(log: Log, visits: readonly Visit[]): Figures {
     playbackPercentage: (100 * playingMs) / presentMs,
     stallsPerMinute: (60_000 * viewing.stalls) / presentMs,
     longestStallSeconds: viewing.longestStallMs / 1000,
-    warmUpStalls: period.fromMs ? viewingOf(log, visits, { fromMs: 0, toMs: period.fromMs }).stalls : NaN,
+    warmUpStalls: period.fromMs ? new Viewing(visits, { fromMs: 0, toMs: period.fromMs }).stalls : NaN,
     deliveryRatio: deliveryRatio(viewing),
+    skipRate: log.setup.player.skips ? viewing.skippedMs / dueMs : NaN,
     startUpSeconds: quantile(startUps, 0.5),
     slowStartUpSeconds: quantile(startUps, 0.95),
     behindLiveSeconds: stream.isLive ? stream.ageSeconds + viewing.lagMs / playingMs : NaN,
     playedKbps: viewing.bitRateMs / playingMs / 1000,
-    rating: playingMs ? viewing.ratingMs / (playingMs + stalledMs) : NaN,
+    rating: playingMs ? viewing.ratingMs / dueMs : NaN,
     ...(stream.qualities.length > 1 && ofQualities),
   };
 }
 
 export function qualityFigures(log: Log, quality: Quality): Figures {
   const period = periodOf(log);
-  const viewing = viewingOf(log, log.visits, period, quality);
+  const viewing = new Viewing(log.visits, period, quality);
   return {
-    timeShare: viewing.playingMs / viewingOf(log, log.visits, period).playingMs,
+    timeShare: viewing.playingMs / new Viewing(log.visits, period).playingMs,
     deliveryRatio: deliveryRatio(viewing),
     switchDelaySeconds: quantile(switchDelaysSeconds(log, quality), 0.8),
   };
@@ -105,6 +105,6 @@ export function switchDelaysSeconds(log: Log, only?: Quality): number[] {
     .map(({ atMs, completedAtMs = toMs }) => (completedAtMs - atMs) / 1000);
 }
 
-function deliveryRatio({ playingMs, skippedMs }: Viewing): number {
-  return playingMs / (playingMs + skippedMs);
+function deliveryRatio({ playingMs, dueMs }: Viewing): number {
+  return playingMs / dueMs;
 }

@@ -35,12 +35,14 @@ export async function playLayers(context: PlayerContext): Promise<void> {
     manifest,
     live,
     liveDelaySeconds: stream.setup.delaySeconds,
+    bufferSeconds: context.options.bufferSeconds,
     adaptation: () => adaptation,
     device: {
       screenSize: () => ANY_SIZE,
       playerSize: () => ANY_SIZE,
       canDecode: ({ spatial, temporal }) => spatial <= best.spatial && temporal <= best.temporal,
       savesData: () => false,
+      linkBitsPerSecond: context.options.knowsLink ? context.downBitsPerSecond : undefined,
     },
     engine,
     clock,
@@ -58,7 +60,7 @@ export async function playLayers(context: PlayerContext): Promise<void> {
   });
   video.onChange = () => {
     if (video.state === 'ended') context.onEnded();
-    else if (video.state === 'stalled') scheduler.update();
+    else if (video.state === 'stalled' || video.isSkipping()) scheduler.update();
   };
   const timeUpdate = (): void => {
     scheduler.update();

@@ -18,6 +18,8 @@ export interface PlayerContext {
   readonly options: Setup['player'];
   /** The most that the viewer's device can show. */
   readonly best: Quality;
+  /** The link's rate as the viewer arrives. */
+  readonly downBitsPerSecond: number;
   /** Aborted when the viewer leaves. */
   readonly signal: AbortSignal;
   /** The player has given up. */

@@ -9,8 +9,8 @@ const EPSILON = 1e-9;
 /** A stretch of a viewer's time. It lasts until the next one begins. */
 export interface Span {
   readonly fromMs: number;
-  /** `waiting` is for the first picture. */
-  readonly state: 'waiting' | 'playing' | 'stalled' | 'paused' | 'ended';
+  /** `waiting` is for the first picture, and `skipping` lasts one segment. */
+  readonly state: 'waiting' | 'playing' | 'stalled' | 'skipping' | 'paused' | 'ended';
   /** The playhead, as the span began. */
   readonly seconds: number;
   /** While playing: what is on screen. */
@@ -33,6 +33,8 @@ export class VirtualVideo implements Playhead {
   constructor(
     private readonly clock: Clock,
     private readonly stream: Pick<LayeredManifest, 'audio' | 'segmentSeconds' | 'durationSeconds'>,
+    /** From its first picture on it keeps its pace, as some papers' players do, and passes over what comes late. */
+    private readonly skips = false,
   ) {
     this.audioSink = stream.audio && new VirtualSink(() => this.appended());
     this.spans = [{ fromMs: clock.nowMs(), state: 'waiting', seconds: 0 }];
@@ -44,7 +46,8 @@ export class VirtualVideo implements Playhead {
 
   seconds(): number {
     const { ms, seconds } = this.anchor;
-    return this.state === 'playing' ? seconds + (this.speed * (this.clock.nowMs() - ms)) / 1000 : seconds;
+    const isMoving = this.state === 'playing' || this.isSkipping();
+    return isMoving ? seconds + (this.speed * (this.clock.nowMs() - ms)) / 1000 : seconds;
   }
 
   rate(): number {
@@ -55,11 +58,16 @@ export class VirtualVideo implements Playhead {
     return this.paused;
   }
 
+  isSkipping(): boolean {
+    return this.state === 'skipping';
+  }
+
   seek(seconds: number): void {
-    this.moveOn(seconds);
+    if (!this.keepsPace) this.moveOn(seconds);
   }
 
   setRate(rate: number): void {
+    if (this.skips) return;
     const seconds = this.seconds();
     this.speed = rate;
     this.moveOn(seconds);
@@ -83,6 +91,10 @@ export class VirtualVideo implements Playhead {
     this.audioSink?.held.clear();
   }
 
+  private get keepsPace(): boolean {
+    return this.skips && this.hasPlayed;
+  }
+
   private appended(): void {
     if (this.state === 'waiting' || this.state === 'stalled') this.moveOn(this.seconds());
   }
@@ -94,18 +106,19 @@ export class VirtualVideo implements Playhead {
     this.cancelTimer?.();
     if (seconds >= durationSeconds - EPSILON) return this.enter('ended', durationSeconds);
     if (this.paused) return this.enter('paused', seconds);
-    if (!layer || this.audioSink?.held.has(position) === false)
-      return this.enter(this.hasPlayed ? 'stalled' : 'waiting', seconds);
+    const isHere = layer !== undefined && this.audioSink?.held.has(position) !== false;
+    if (!isHere && !this.keepsPace) return this.enter(this.hasPlayed ? 'stalled' : 'waiting', seconds);
     this.hasPlayed = true;
     const endSeconds = Math.min(position * segmentSeconds, durationSeconds);
     this.cancelTimer = this.clock.after((1000 * (endSeconds - seconds)) / this.speed, () => this.moveOn(endSeconds));
-    this.enter('playing', seconds, layer);
+    if (isHere) this.enter('playing', seconds, layer);
+    else this.enter('skipping', seconds);
   }
 
   private enter(state: Span['state'], seconds: number, layer?: Layer): void {
     const fromMs = this.clock.nowMs();
     this.anchor = { ms: fromMs, seconds };
-    if (state === this.state && !layer) return;
+    if (state === this.state && state !== 'playing' && state !== 'skipping') return;
     this.spans.push({ fromMs, state, seconds, layer });
     // As an element's events are, it is queued.
     queueMicrotask(() => this.onChange?.());

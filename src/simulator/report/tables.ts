@@ -2,7 +2,13 @@ import { type FigureName, FIGURES, type Figures } from '../figures/figures.ts';
 import { margin, mean } from '../figures/statistics.ts';
 import type { Result, VariantResult } from '../simulate.ts';
 
-const CLASS_FIGURES: readonly FigureName[] = ['playbackPercentage', 'stallsPerMinute', 'playedKbps'];
+const CLASS_FIGURES: readonly FigureName[] = [
+  'playbackPercentage',
+  'stallsPerMinute',
+  'skipRate',
+  'playedKbps',
+  'atBestShare',
+];
 const QUALITY_FIGURES: readonly FigureName[] = ['timeShare', 'deliveryRatio', 'switchDelaySeconds'];
 const TEXT_COLUMNS = 120;
 

@@ -23,6 +23,11 @@ export function* contradictions(setup: Setup): Generator<Fault> {
   const policies: string[] = ['auto', ...(stream.layersKbps ? LAYER_POLICY_NAMES : RENDITION_POLICY_NAMES)];
   if (!policies.includes(player.policy))
     yield ['player.policy', `expected a policy for this kind of stream: ${policies.join(', ')}`];
+  for (const field of ['bufferSeconds', 'skips', 'knowsLink'] as const) {
+    if (player[field] && !stream.layersKbps) yield [`player.${field}`, 'only the player of layers has this'];
+  }
+  if (player.bufferSeconds && player.bufferSeconds < 2 * stream.segmentSeconds)
+    yield ['player.bufferSeconds', 'expected room for two segments'];
   if (origin.kbps && origin.kbpsPerViewer) yield ['origin.kbpsPerViewer', 'give either this or origin.kbps'];
   const names = classes.map(({ name }) => name);
   for (const [index, { name, best }] of classes.entries()) {

@@ -38,6 +38,7 @@ test.each([
   [{ stream: {} }, 'stream: give either'],
   [{ stream: { layersKbps: [[500], [400]] } }, 'stream.layersKbps[1][0]: expected more'],
   [{ player: { policy: 'look-ahead' } }, 'player.policy: expected a policy for this kind'],
+  [{ player: { skips: true } }, 'player.skips: only the player of layers'],
   [{ events: [{ type: 'leave', atSeconds: 5, share: 50 }] }, 'events[0].share: expected number to be <=1'],
   [{ variants: { far: { network: { latencyMs: -1 } } } }, 'variant "far":\n  network.latencyMs'],
 ])('names the field at fault in %j', (changes, message) => {

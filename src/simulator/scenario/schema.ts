@@ -40,6 +40,9 @@ const player = z.strictObject({
   coding: z.enum(CODING_MODES).default('auto'),
   sharing: z.boolean().default(true),
   bufferReuse: z.boolean().default(true),
+  bufferSeconds: z.number().min(1).max(120).optional(),
+  skips: z.boolean().optional(),
+  knowsLink: z.boolean().optional(),
 });
 
 const network = z.strictObject({
