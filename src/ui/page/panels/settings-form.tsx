@@ -28,6 +28,7 @@ const SENDERS: Labels<'senders'> = {
   random: 'Random',
   bandwidth: 'By bandwidth',
   layers: 'By layers',
+  single: 'One for each layer',
 };
 const CODINGS: Labels<'coding'> = { auto: 'Automatic', on: 'On', off: 'Off' };
 const PIECE_COUNTS = Array.from({ length: MAX_PIECES_TO_SWITCH_UP }, (_, index): Choice => [index + 1, `${index + 1}`]);
