@@ -30,7 +30,8 @@ export class Audience {
     const random = (this.random = seededRandom(~seed));
     const classes = shuffled(apportion(setup.classes, setup.viewers), random);
     for (const [index, seconds] of arrivalSeconds(setup, random).entries()) {
-      this.after(seconds, () => this.admit(classes[index]!, setup.stay.replaced));
+      const viewerClass = classes[index]!;
+      this.after(viewerClass.joinsAtSeconds ?? seconds, () => this.admit(viewerClass, setup.stay.replaced));
     }
     for (const event of setup.events) this.schedule(event, event.atSeconds);
   }

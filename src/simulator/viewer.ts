@@ -56,7 +56,8 @@ export class Viewer {
     const { clock } = swarm;
     const { viewerClass, upBitsPerSecond, downBitsPerSecond } = ticket;
     const { coding, senders, sharing } = setup.player;
-    this.seat = swarm.join({ upBitsPerSecond, downBitsPerSecond, behaviour: viewerClass.behaviour, coding, sharing });
+    const { latencyMs, behaviour } = viewerClass;
+    this.seat = swarm.join({ upBitsPerSecond, downBitsPerSecond, latencyMs, behaviour, coding, sharing });
     const { engine, host } = this.seat;
     engine.setSenderRule(senders);
     const get = engine.get.bind(engine);
@@ -76,7 +77,7 @@ export class Viewer {
       stream,
       engine,
       origin: (request) => swarm.origin.fetch(host, request),
-      originLatencyMs: setup.origin.latencyMs,
+      originLatencyMs: setup.origin.latencyMs + latencyMs,
       video,
       options: setup.player,
       best,

@@ -2,6 +2,7 @@ import type { ScenarioFile } from '../scenario/schema.ts';
 import { BROWSER_ROWS } from './browser-rows.ts';
 import { CHAMELEON } from './chameleon.ts';
 import { FLASH_CROWD, LIVE_EVENT } from './events.ts';
+import { HOME_SCENARIOS } from './home.ts';
 import { HYBRID } from './hybrid.ts';
 import { MULTI_OVERLAY } from './multi-overlay.ts';
 import { NEXTSHARE } from './nextshare.ts';
@@ -16,4 +17,5 @@ export const BUILT_IN: Record<string, ScenarioFile> = {
   nextshare: NEXTSHARE,
   chameleon: CHAMELEON,
   ...BROWSER_ROWS,
+  ...HOME_SCENARIOS,
 };

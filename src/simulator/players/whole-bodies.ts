@@ -1,7 +1,7 @@
 import type { Engine } from '../../delivery/engine-api.ts';
 import type { Origin } from '../../delivery/origin.ts';
 import type { PlayerTransfers } from '../../playback/adapter/player-transfers.ts';
-import type { Bytes } from '../../protocol/bytes.ts';
+import type { PlayerContext } from './player.ts';
 
 const gaveOut = (): Promise<never> => Promise.reject(new Error('The engine gave out.'));
 
@@ -12,12 +12,8 @@ export const UNUSED_TRANSFERS: PlayerTransfers = { whole: gaveOut, part: gaveOut
  * A stock player's loader hands over nothing until an answer is whole, so its viewer cannot pass blocks on as they
  * come. This does the same without joining the chunks, which have only sizes.
  */
-export function takeWholeBodies(engine: Engine, port: Origin): void {
+export function takeWholeBodies(engine: Engine, port: PlayerContext['origin']): void {
   const get = engine.get.bind(engine);
-  const origin: Origin = async (request) => {
-    const chunks: [Bytes, number][] = [];
-    await port({ ...request, onChunk: (chunk, offset) => chunks.push([chunk, offset]) });
-    for (const [chunk, offset] of chunks) request.onChunk(chunk, offset);
-  };
+  const origin: Origin = (request) => port({ ...request, onProgress() {} });
   engine.get = (request) => get({ ...request, origin });
 }

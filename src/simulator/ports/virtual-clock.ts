@@ -4,6 +4,7 @@ interface Timer {
   readonly atMs: number;
   readonly order: number;
   run: (() => void) | undefined;
+  readonly isQuiet: boolean;
 }
 
 function isBefore(a: Timer, b: Timer): boolean {
@@ -33,8 +34,16 @@ export class VirtualClock implements Clock {
 
   /** `atMs` must not be past. */
   at(atMs: number, run: () => void): Timer {
+    return this.add({ atMs, order: this.nextOrder++, run, isQuiet: false });
+  }
+
+  /** For what settles no promise. It is cheaper, since none has to be waited for afterwards. */
+  quietlyAt(atMs: number, run: () => void): void {
+    this.add({ atMs, order: this.nextOrder++, run, isQuiet: true });
+  }
+
+  private add(timer: Timer): Timer {
     const { timers } = this;
-    const timer: Timer = { atMs, order: this.nextOrder++, run };
     let index = timers.length;
     for (let parent; index > 0 && isBefore(timer, timers[(parent = (index - 1) >> 1)]!); index = parent) {
       timers[index] = timers[parent]!;
@@ -54,11 +63,11 @@ export class VirtualClock implements Clock {
     await promisesSettled();
     while (!done?.()) {
       if ((this.timers[0]?.atMs ?? Infinity) > endMs) return void (this.timeMs = endMs);
-      const { atMs, run } = this.takeEarliest();
+      const { atMs, run, isQuiet } = this.takeEarliest();
       if (!run) continue;
       this.timeMs = atMs;
       run();
-      await promisesSettled();
+      if (!isQuiet) await promisesSettled();
     }
   }
 

@@ -1,15 +1,23 @@
 import { type Link, LINK_LOW_WATER_BYTES, type LinkEvents } from '../../mesh/ports.ts';
 import { writePeerMessage } from '../../protocol/peer-codec.ts';
 import type { PeerMessage } from '../../protocol/peer-messages.ts';
+import type { Transport } from './transports.ts';
 import type { VirtualClock } from './virtual-clock.ts';
 import { Channel, type Host } from './virtual-network.ts';
 
 export interface LinkConditions {
-  /** One way, drawn afresh for each message. */
+  /** One way, between the hosts' own links. It is drawn afresh for each burst of packets. */
   latencyMs(from: Host, to: Host): number;
   /** From the answer until the link opens. Infinity for a link that cannot be made. */
   connectMs(from: Host, to: Host): number;
+  /** Makes a new one, for one direction of a link. Without it a link has no congestion window. */
+  transport?(): Transport;
+  /** Decides which packets are lost. */
+  readonly random?: () => number;
 }
+
+/** Chromium tells a page of what has left a channel's buffer only when that is empty, or this much has left. */
+const REPORT_BYTES = 100 * 1024;
 
 /** Lets a viewer change or withhold what it sends. */
 export type Tampering = (message: PeerMessage) => PeerMessage | undefined;
@@ -27,6 +35,9 @@ export class VirtualLink implements Link {
   other: VirtualLink | undefined;
   private channel: Channel | undefined;
   private closed = false;
+  /** The buffer as the page knows it. */
+  private knownBytes = 0;
+  private unreportedBytes = 0;
 
   constructor(
     private readonly clock: VirtualClock,
@@ -54,15 +65,16 @@ export class VirtualLink implements Link {
   }
 
   send(original: PeerMessage): void {
-    const { other } = this;
+    const { other, channel } = this;
     const message = this.tamper(original);
-    if (!message || !other) return;
+    if (!message || !other || !channel) return;
     const bytes = wireBytes(message);
-    this.channel?.send(bytes, () => other.closed || other.events.message(message, bytes));
+    this.knownBytes += bytes;
+    channel.send(bytes, () => other.closed || other.events.message(message, bytes));
   }
 
   bufferedBytes(): number {
-    return this.channel?.bufferedBytes ?? Infinity;
+    return this.channel ? this.knownBytes : Infinity;
   }
 
   close(): void {
@@ -89,12 +101,26 @@ export class VirtualLink implements Link {
   }
 
   private connect(): void {
+    const { clock, conditions } = this;
     const { host } = this.other!;
-    const channel = new Channel(this.clock, this.host, host, () => this.conditions.latencyMs(this.host, host));
+    const latencyMs = (): number => conditions.latencyMs(this.host, host);
+    const channel = new Channel(clock, this.host, host, latencyMs, conditions.transport?.(), conditions.random);
     channel.onSent = (bytes) => {
-      const { bufferedBytes } = channel;
-      if (bufferedBytes <= LINK_LOW_WATER_BYTES && bufferedBytes + bytes > LINK_LOW_WATER_BYTES) this.events.drain();
+      this.unreportedBytes += bytes;
+      if (!channel.bufferedBytes || this.unreportedBytes > REPORT_BYTES) this.report();
     };
     this.channel = channel;
+  }
+
+  private report(): void {
+    const bytes = this.unreportedBytes;
+    this.unreportedBytes = 0;
+    // Under the mark nobody waits for the news, which spares short messages an event.
+    if (this.knownBytes <= LINK_LOW_WATER_BYTES) return void (this.knownBytes -= bytes);
+    this.clock.at(this.clock.nowMs(), () => {
+      const wasOver = this.knownBytes > LINK_LOW_WATER_BYTES;
+      this.knownBytes -= bytes;
+      if (wasOver && this.knownBytes <= LINK_LOW_WATER_BYTES && !this.closed) this.events.drain();
+    });
   }
 }

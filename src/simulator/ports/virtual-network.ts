@@ -1,141 +1,179 @@
+import { Flight } from './flight.ts';
+import { Line } from './line.ts';
+import { Route } from './route.ts';
+import { type Transport, Unlimited } from './transports.ts';
 import type { VirtualClock } from './virtual-clock.ts';
 
-/** IP, UDP, DTLS and SCTP headers, and a share of the acknowledgements. */
-const PACKET_OVERHEAD_BYTES = 100;
-const PACKET_BYTES = 1200;
-/** What one channel may have on its way before the receiver's downlink holds the sender back. */
-const WINDOW_MS = 100;
-/** Jitter, and waiting behind a channel's earlier messages, bunch arrivals by no more than this. */
-const BURST_MS = 1000;
+/** As in the browser benchmark's links. */
+const QUEUE_MS = 150;
+/** A window is used in about this many bursts at most, since smaller ones would each cost an event. */
+const BURSTS_PER_WINDOW = 4;
 
-/** One direction of an access link. */
-class Line {
-  /** Whether what came through did so faster than the rate allows. It is reckoned apart from the booking. */
-  wasExceeded = false;
-  freeAtMs = 0;
-  private earliestEndMs = 0;
-  private longestMs = 0;
-
-  /** Takes `ms` of the line's time, from `fromMs` at the soonest, and says when that ends. */
-  book(fromMs: number, ms: number): number {
-    return (this.freeAtMs = Math.max(this.freeAtMs, fromMs) + ms);
-  }
-
-  carried(nowMs: number, ms: number): void {
-    this.longestMs = Math.max(this.longestMs, ms);
-    this.earliestEndMs = Math.max(this.earliestEndMs + ms, nowMs);
-    this.wasExceeded ||= this.earliestEndMs > nowMs + BURST_MS + this.longestMs;
-  }
+/** A viewer's link to the core of the network. */
+export interface Access {
+  /** One way. */
+  readonly latencyMs: number;
+  /** Of packets, each way. */
+  readonly lossShare: number;
 }
 
-/** A machine's access link. Its rates may be changed at any time. */
+/** A machine and its link. Its rates may be changed at any time. */
 export class Host {
-  readonly uplink = new Line();
-  readonly downlink = new Line();
-  private sending = false;
-  private readonly turns: (() => void)[] = [];
+  readonly uplink: Line;
+  readonly downlink: Line;
+  readonly access: Access;
 
+  /** Without `access` it is in the core, and its channels take turns at its rates, with no queue. */
   constructor(
     public upBitsPerSecond: number,
     public downBitsPerSecond: number,
-  ) {}
-
-  /** Channels take turns on the uplink. `send` must call `passTurn` when it is done. */
-  takeTurn(send: () => void): void {
-    this.turns.push(send);
-    if (!this.sending) this.passTurn();
-  }
-
-  passTurn(): void {
-    this.sending = this.turns.length > 0;
-    this.turns.shift()?.();
+    access?: Access,
+  ) {
+    this.uplink = new Line(access ? QUEUE_MS : 0);
+    this.downlink = new Line(access ? QUEUE_MS : 0);
+    this.access = access ?? { latencyMs: 0, lossShare: 0 };
   }
 }
 
 interface Parcel {
   readonly bytes: number;
+  unsentBytes: number;
+  startedAtMs: number;
+  /** Of each line's time. */
+  upMs: number;
+  downMs: number;
   readonly arrive: () => void;
-}
-
-function wireMs(bytes: number, bitsPerSecond: number): number {
-  return ((bytes + Math.ceil(bytes / PACKET_BYTES) * PACKET_OVERHEAD_BYTES) * 8000) / bitsPerSecond;
 }
 
 /** Ordered, reliable delivery one way. It shares its sender's uplink and its receiver's downlink with others. */
 export class Channel {
   bufferedBytes = 0;
-  /** Called each time something has left the buffer. */
+  /** Called each time something has left the buffer, even from within `send`. It may only count, or set a timer. */
   onSent: ((bytes: number) => void) | undefined;
+  private readonly route: Route;
+  private readonly flight: Flight;
   private queue: Parcel[] = [];
-  private lastArrivalMs = 0;
+  /** What the writes and acknowledgements of this moment let out. */
+  private releasedBytes = 0;
+  private releasedAtMs = 0;
+  private awaitsAck = false;
+  private awaitsLine = false;
   private closed = false;
 
+  /** `latencyMs` is one way, without the hosts' own. It takes `random` for packets to be lost. */
   constructor(
     private readonly clock: VirtualClock,
-    private readonly from: Host,
-    private readonly to: Host,
-    private readonly latencyMs: () => number,
-  ) {}
+    from: Host,
+    to: Host,
+    latencyMs: () => number,
+    private readonly transport: Transport = new Unlimited(),
+    random?: () => number,
+  ) {
+    this.route = new Route(from, to, latencyMs, transport, random);
+    this.flight = new Flight(clock, this.route, transport, () => this.pump());
+  }
 
   send(bytes: number, arrive: () => void): void {
     if (this.closed) return;
-    const { from, to } = this;
-    // Real links interleave packets, so a short message takes its share of both, but waits for no other channel's blocks.
-    if (!this.queue.length && bytes < PACKET_BYTES) {
-      const nowMs = this.clock.nowMs();
-      from.uplink.book(nowMs, wireMs(bytes, from.upBitsPerSecond));
-      to.downlink.book(nowMs, wireMs(bytes, to.downBitsPerSecond));
-      this.carry(nowMs + this.latencyMs(), arrive);
-      return this.onSent?.(bytes);
-    }
     this.bufferedBytes += bytes;
-    if (this.queue.push({ bytes, arrive }) === 1) this.takeTurn();
+    this.queue.push({ bytes, unsentBytes: bytes, startedAtMs: 0, upMs: 0, downMs: 0, arrive });
+    this.release(this.transport.releaseBytes);
+    // A short message joins a full queue without waiting for a turn, but a flood of them cannot make it endless.
+    this.pump(bytes < this.transport.packetBytes && this.queue.length === 1 ? QUEUE_MS : 0);
   }
 
   /** What is buffered or on its way is lost. */
   close(): void {
     this.closed = true;
     this.queue = [];
+    this.flight.close();
   }
 
-  private takeTurn(): void {
-    if (this.closed) return;
-    this.from.takeTurn(() => this.transmit());
+  private release(bytes: number): void {
+    const nowMs = this.clock.nowMs();
+    this.releasedBytes = bytes + (nowMs === this.releasedAtMs ? this.releasedBytes : 0);
+    this.releasedAtMs = nowMs;
   }
 
-  private transmit(): void {
-    const { clock, from } = this;
-    const parcel = this.queue[0];
-    if (!parcel) return from.passTurn();
-    const sendMs = wireMs(parcel.bytes, from.upBitsPerSecond);
-    clock.at(from.uplink.book(clock.nowMs(), sendMs), () => {
-      from.uplink.carried(clock.nowMs(), sendMs);
-      if (!this.closed) this.sent(parcel, sendMs);
-      from.passTurn();
-    });
+  /** The first burst may join a queue that is over its limit by `graceMs`. */
+  private pump(graceMs: number = 0): void {
+    if (this.awaitsLine) return;
+    const { route, flight, transport } = this;
+    const nowMs = this.clock.nowMs();
+    const ackedBytes = flight.settle(nowMs);
+    this.release(ackedBytes && Math.ceil(ackedBytes / transport.bytesPerAck) * transport.releaseBytes);
+    for (; this.queue.length; graceMs = 0) {
+      const parcel = this.queue[0]!;
+      const bytes = this.sendable(parcel);
+      if (bytes === undefined) return this.awaitAck();
+      const line = route.fullLine(nowMs + graceMs);
+      if (line) return this.awaitLine(line);
+      this.transmit(parcel, bytes, nowMs);
+    }
   }
 
-  private sent({ bytes, arrive }: Parcel, sendMs: number): void {
-    const { clock, to } = this;
-    const nowMs = clock.nowMs();
-    const receiveMs = wireMs(bytes, to.downBitsPerSecond);
-    const receivedAtMs = to.downlink.book(nowMs - sendMs, receiveMs);
-    this.carry(Math.max(receivedAtMs, nowMs) + this.latencyMs(), () => {
-      to.downlink.carried(clock.nowMs(), receiveMs);
-      arrive();
-    });
-    const release = (): void => {
+  /** The window may be overshot by half a burst, as often as half a burst of it goes unused. */
+  private sendable({ unsentBytes }: Parcel): number | undefined {
+    const { windowBytes, packetBytes } = this.transport;
+    const { flight, releasedBytes } = this;
+    if (releasedBytes <= 0 && flight.bytes) return undefined;
+    const wantedBytes = Math.min(unsentBytes, this.route.burstBytes, Math.max(releasedBytes, packetBytes));
+    const leastBytes = Math.min(wantedBytes, Math.max(packetBytes, windowBytes / BURSTS_PER_WINDOW));
+    const freeBytes = windowBytes - flight.bytes;
+    if (freeBytes < leastBytes / 2) return undefined;
+    const packets = Math.max(1, Math.round(Math.min(wantedBytes, Math.max(freeBytes, leastBytes)) / packetBytes));
+    return freeBytes >= unsentBytes && wantedBytes === unsentBytes
+      ? unsentBytes
+      : Math.min(unsentBytes, packets * packetBytes);
+  }
+
+  private transmit(parcel: Parcel, bytes: number, nowMs: number): void {
+    const { route, flight } = this;
+    if (parcel.unsentBytes === parcel.bytes) parcel.startedAtMs = nowMs;
+    parcel.unsentBytes -= bytes;
+    parcel.upMs += route.wireMs(bytes, route.from.upBitsPerSecond);
+    parcel.downMs += route.wireMs(bytes, route.to.downBitsPerSecond);
+    this.bufferedBytes -= bytes;
+    this.releasedBytes -= bytes;
+    flight.launch(bytes);
+    if (!parcel.unsentBytes) {
       this.queue.shift();
-      this.bufferedBytes -= bytes;
-      if (this.queue.length) this.takeTurn();
-      if (!this.closed) this.onSent?.(bytes);
-    };
-    if (receivedAtMs - WINDOW_MS > nowMs) clock.at(receivedAtMs - WINDOW_MS, release);
-    else release();
+      flight.follow(() => this.arrived(parcel));
+    }
+    this.onSent?.(bytes);
   }
 
-  private carry(atMs: number, arrive: () => void): void {
-    this.lastArrivalMs = Math.max(this.lastArrivalMs + 1e-6, atMs);
-    this.clock.at(this.lastArrivalMs, () => this.closed || arrive());
+  private arrived({ startedAtMs, upMs, downMs, arrive }: Parcel): void {
+    if (this.closed) return;
+    const nowMs = this.clock.nowMs();
+    this.route.from.uplink.carried(startedAtMs, nowMs, upMs);
+    this.route.to.downlink.carried(startedAtMs, nowMs, downMs);
+    arrive();
   }
+
+  /** If all that is on its way is lost, its resending takes over. */
+  private awaitAck(): void {
+    const atMs = this.flight.nextAckAtMs;
+    if (this.awaitsAck || atMs === undefined) return;
+    this.awaitsAck = true;
+    this.clock.quietlyAt(atMs, this.onAck);
+  }
+
+  private awaitLine(line: Line): void {
+    this.awaitsLine = true;
+    line.whenFree(this.clock, this.onTurn);
+  }
+
+  private readonly onAck = (): void => {
+    this.awaitsAck = false;
+    this.pump();
+  };
+
+  private readonly onTurn = (): void => {
+    this.awaitsLine = false;
+    // What was let out before the wait has not been used.
+    this.releasedAtMs = this.clock.nowMs();
+    this.releasedBytes = Math.max(this.releasedBytes, this.transport.releaseBytes);
+    this.pump(Infinity);
+  };
 }

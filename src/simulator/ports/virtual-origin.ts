@@ -5,6 +5,7 @@ import { packagedPieceId } from '../../protocol/piece-id.ts';
 import { blockBytesFor, MAX_BLOCK_BYTES } from '../../protocol/seal.ts';
 import { sealedFile } from '../../protocol/sealed-file.ts';
 import { MARK_BYTES, type SizedPayloads } from './sized-payloads.ts';
+import { Tcp } from './transports.ts';
 import type { VirtualClock } from './virtual-clock.ts';
 import { Channel, Host } from './virtual-network.ts';
 import { STREAM } from './virtual-server.ts';
@@ -27,6 +28,15 @@ export interface OriginSettings {
   readonly latencyMs: number;
 }
 
+/** `abandoned` is what had been sent when a request was aborted, or its viewer left. */
+export const OTHER_REASONS = ['notary', 'abandoned', 'underWay'] as const;
+export type OtherReason = (typeof OTHER_REASONS)[number];
+
+export interface VirtualRequest extends OriginRequest {
+  /** With it, nothing is handed over until the answer is whole, as by a stock player's loader. It hears of each chunk. */
+  readonly onProgress?: (bytes: number) => void;
+}
+
 interface File {
   /** Empty unless the stream is packaged. */
   readonly sealBox: Bytes;
@@ -46,11 +56,19 @@ export function transfer(
       reject(signal?.reason);
     };
     signal?.addEventListener('abort', abort);
-    for (const [chunk, offset] of chunks) channel.send(chunk.length, () => onChunk(chunk, offset));
-    channel.send(0, () => {
+    let chunksLeft = 0;
+    const end = (): void => {
       signal?.removeEventListener('abort', abort);
       resolve();
-    });
+    };
+    for (const [chunk, offset] of chunks) {
+      chunksLeft++;
+      channel.send(chunk.length, () => {
+        onChunk(chunk, offset);
+        if (!--chunksLeft) end();
+      });
+    }
+    if (!chunksLeft) channel.send(0, end);
   });
 }
 
@@ -58,12 +76,18 @@ export function transfer(
 export class VirtualOrigin {
   readonly host: Host;
   bytes = 0;
+  /** The parts of `bytes` that no viewer has taken. */
+  readonly otherBytes: Record<OtherReason, number> = { notary: 0, abandoned: 0, underWay: 0 };
+  private readonly notaryHost = new Host(Infinity, Infinity);
   private transfers = 0;
   private readonly files = new Map<string, File>();
+  /** By viewer: its open connections that carry no request, the last used last. */
+  private readonly idle = new WeakMap<Host, Tcp[]>();
 
   /** With a `sealer`, files are packaged. */
   constructor(
     private readonly clock: VirtualClock,
+    private readonly random: () => number,
     private readonly payloads: SizedPayloads,
     private readonly settings: OriginSettings,
     private readonly pieceBytes: (track: string, position: number) => number,
@@ -78,16 +102,65 @@ export class VirtualOrigin {
     return file;
   }
 
-  async fetch(to: Host, request: OriginRequest): Promise<void> {
+  async fetch(to: Host, request: VirtualRequest): Promise<void> {
+    const { otherBytes } = this;
+    const { signal, onProgress } = request;
+    const held: [Bytes, number][] = [];
+    let untakenBytes = 0;
+    const count = (bytes: number): void => {
+      untakenBytes += bytes;
+      otherBytes.underWay += bytes;
+    };
+    const handOver = (chunk: Bytes, offset: number): void => {
+      count(-chunk.length);
+      request.onChunk(chunk, offset);
+    };
+    const hold = (chunk: Bytes, offset: number): void => {
+      held.push([chunk, offset]);
+      onProgress!(chunk.length);
+    };
+    try {
+      await this.send(to, { ...request, onChunk: onProgress ? hold : handOver }, count);
+      signal.throwIfAborted();
+      for (const [chunk, offset] of held) handOver(chunk, offset);
+    } finally {
+      otherBytes.abandoned += untakenBytes;
+      count(-untakenBytes);
+    }
+  }
+
+  async fetchForNotary(url: string): Promise<BlockHashes> {
+    const request = { url, signal: new AbortController().signal, onChunk() {} };
+    await this.send(this.notaryHost, request, (bytes) => (this.otherBytes.notary += bytes));
+    return this.file(url).hashes;
+  }
+
+  /** Of a request with a short answer, through the viewer's queues as they are now. */
+  roundTripMs({ access, uplink, downlink }: Host): number {
+    const nowMs = this.clock.nowMs();
+    return 2 * (this.settings.latencyMs + access.latencyMs) + uplink.waitMs(nowMs) + downlink.waitMs(nowMs);
+  }
+
+  private async send(to: Host, request: OriginRequest, onSent: (bytes: number) => void): Promise<void> {
+    const { clock } = this;
     const { latencyMs } = this.settings;
-    await this.clock.sleep(latencyMs);
+    const idle = this.idle.get(to) ?? [];
+    this.idle.set(to, idle);
+    const handshakeMs = idle.length ? 0 : this.roundTripMs(to);
+    const tcp = idle.pop() ?? new Tcp();
+    await clock.sleep(handshakeMs + to.uplink.waitMs(clock.nowMs()) + to.access.latencyMs + latencyMs);
     request.signal.throwIfAborted();
-    const channel = new Channel(this.clock, this.host, to, () => latencyMs);
-    channel.onSent = (bytes) => (this.bytes += bytes);
+    const channel = new Channel(clock, this.host, to, () => latencyMs, tcp, this.random);
+    channel.onSent = (bytes) => {
+      this.bytes += bytes;
+      onSent(bytes);
+    };
     const bitsPerSecond = Math.min(to.downBitsPerSecond, this.host.upBitsPerSecond / ++this.transfers);
     const words = Math.round((bitsPerSecond * CHUNK_MS) / 8000 / MARK_BYTES);
     const chunkBytes = Math.min(Math.max(words * MARK_BYTES, MIN_CHUNK_BYTES), MAX_BLOCK_BYTES);
     await transfer(channel, this.chunks(request, chunkBytes), request).finally(() => this.transfers--);
+    // An aborted request takes its connection with it.
+    idle.push(tcp);
   }
 
   /** A range starts at a block, so only a request for the whole file brings the seal box. */

@@ -4,6 +4,7 @@ import type { CodingMode } from '../../mesh/coder.ts';
 import { hasFlowLoop, isStoreBounded } from './invariants.ts';
 import { seededRandom } from './seeded-random.ts';
 import { SizedPayloads } from './sized-payloads.ts';
+import { Sctp } from './transports.ts';
 import { VirtualClock } from './virtual-clock.ts';
 import { type LinkConditions, type Tampering, VirtualLink } from './virtual-links.ts';
 import { Host } from './virtual-network.ts';
@@ -21,6 +22,8 @@ export interface SwarmSettings {
   /** Between viewers, one way. Each message takes up to `jitterMs` more or less. */
   readonly latencyMs: number;
   readonly jitterMs: number;
+  /** Of packets, from one viewer to another. Those from the origin cross one viewer's link, and lose half as many. */
+  readonly lossPercent?: number;
   /** From the answer to an offer until the link opens. */
   readonly connectMs: number;
   readonly linkFailureShare: number;
@@ -37,6 +40,8 @@ export type Behaviour = 'honest' | 'free-rider' | 'liar';
 export interface SeatSettings {
   readonly upBitsPerSecond: number;
   readonly downBitsPerSecond: number;
+  /** Of its own link, one way. It adds to the swarm's and to the origin's. */
+  readonly latencyMs?: number;
   readonly behaviour?: Behaviour;
   readonly coding?: CodingMode;
   /** On unless given. */
@@ -66,21 +71,23 @@ export class VirtualSwarm {
     const { latencyMs, jitterMs, connectMs, linkFailureShare, notarized, pieceBytes } = settings;
     const { clock, payloads, sealer } = this;
     const random = (this.random = seededRandom(settings.seed));
-    const origin = new VirtualOrigin(clock, payloads, settings.origin, pieceBytes, notarized ? undefined : sealer);
-    const notaryHost = new Host(Infinity, Infinity);
-    const notary = {
-      sealer,
-      fetch: ({ url }: { url: string }) =>
-        origin
-          .fetch(notaryHost, { url, signal: new AbortController().signal, onChunk() {} })
-          .then(() => origin.file(url).hashes),
-    };
+    const origin = new VirtualOrigin(
+      clock,
+      random,
+      payloads,
+      settings.origin,
+      pieceBytes,
+      notarized ? undefined : sealer,
+    );
+    const notary = { sealer, fetch: ({ url }: { url: string }) => origin.fetchForNotary(url) };
     this.origin = origin;
     this.server = new VirtualServer(clock, random, settings.origin.latencyMs, notarized ? notary : undefined);
     this.server.trustedMesh = settings.trustedMesh ?? false;
     this.conditions = {
       latencyMs: () => Math.max(0, latencyMs + jitterMs * (2 * random() - 1)),
       connectMs: () => (random() < linkFailureShare ? Infinity : connectMs),
+      transport: () => new Sctp(),
+      random,
     };
     this.keepAuditing();
   }
@@ -99,9 +106,17 @@ export class VirtualSwarm {
     return [...this.broken];
   }
 
-  join({ upBitsPerSecond, downBitsPerSecond, behaviour = 'honest', coding, sharing = true }: SeatSettings): Seat {
+  join({
+    upBitsPerSecond,
+    downBitsPerSecond,
+    latencyMs = 0,
+    behaviour = 'honest',
+    coding,
+    sharing = true,
+  }: SeatSettings): Seat {
     const { clock, payloads, origin } = this;
-    const host = new Host(upBitsPerSecond, downBitsPerSecond);
+    const lossShare = (this.settings.lossPercent ?? 0) / 100 / 2;
+    const host = new Host(upBitsPerSecond, downBitsPerSecond, { latencyMs, lossShare });
     const tamper = this.tampering(behaviour);
     const ports: Ports = {
       clock,

@@ -48,6 +48,7 @@ const player = z.strictObject({
 const network = z.strictObject({
   latencyMs: milliseconds.default(40),
   jitterMs: milliseconds.default(5),
+  lossPercent: z.number().min(0).max(50).default(0),
   connectMs: milliseconds.default(300),
   linkFailureShare: share.default(0),
   trustedMesh: z.boolean().default(false),
@@ -64,6 +65,8 @@ const viewerClass = z.strictObject({
   share: weight.default(1),
   upKbps: spreadKbps,
   downKbps: spreadKbps,
+  latencyMs: milliseconds.default(0),
+  joinsAtSeconds: seconds.optional(),
   behaviour: z.enum(['honest', 'free-rider', 'liar']).default('honest'),
   best: name.optional(),
 });
