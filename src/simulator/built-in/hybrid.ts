@@ -7,6 +7,8 @@ export const HYBRID: ScenarioFile = {
   label: 'look-ahead',
   viewers: 200,
   seconds: 300,
+  // The swarm forms in this time. The flash crowd counts, as it does in the paper.
+  warmUpSeconds: 90,
   stream: {
     layersKbps: [
       [731, 1100, 1483, 1616],
@@ -16,7 +18,7 @@ export const HYBRID: ScenarioFile = {
     ],
     delaySeconds: 20,
   },
-  player: { policy: 'look-ahead', goal: 'savings' },
+  player: { policy: 'look-ahead', goal: 'savings', knowsLink: true },
   network: { latencyMs: 100, jitterMs: 50, connectMs: 600 },
   origin: { kbps: 60_000, latencyMs: 100 },
   classes: [

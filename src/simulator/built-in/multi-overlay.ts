@@ -3,14 +3,22 @@ import { TABLE_II, TABLE_V } from './audiences.ts';
 
 const SERVER_COPIES = 4;
 
-function ladder(renditionsKbps: number[]): Pick<ScenarioFile, 'stream' | 'origin'> {
+/** Each class wants the best rendition that is under its download rate. */
+function ladder(
+  renditionsKbps: number[],
+  classes: ScenarioFile['classes'],
+): Pick<ScenarioFile, 'stream' | 'origin' | 'classes'> {
   return {
     stream: { renditionsKbps, segmentSeconds: 2, delaySeconds: 20, sizeSpread: 0 },
     origin: { kbps: SERVER_COPIES * renditionsKbps.reduce((sum, kbps) => sum + kbps), latencyMs: 79 },
+    classes: classes.map((each) => ({
+      ...each,
+      best: `${renditionsKbps.findLast((kbps) => kbps < Number(each.downKbps))}k`,
+    })),
   };
 }
 
-const FIRST_SETUP = { ...ladder([700, 1500, 2500, 3500]), classes: TABLE_II };
+const FIRST_SETUP = ladder([700, 1500, 2500, 3500], TABLE_II);
 
 /** Natali and Merani, "Successfully Mapping DASH Over a P2P Live Streaming Architecture". */
 export const MULTI_OVERLAY: ScenarioFile = {
@@ -21,10 +29,9 @@ export const MULTI_OVERLAY: ScenarioFile = {
   viewers: 2000,
   seconds: 200,
   warmUpSeconds: 100,
-  ...ladder([1000, 2500, 4500, 5800]),
+  ...ladder([1000, 2500, 4500, 5800], TABLE_V),
   player: { policy: 'overlay-modified', goal: 'savings' },
   network: { latencyMs: 79, jitterMs: 10, connectMs: 500 },
-  classes: TABLE_V,
   arrivals: [{ overSeconds: 20 }],
   stay: { meanSeconds: 1500 },
   variants: {
