@@ -47,14 +47,15 @@ async function simulateCommand(name: string, options: Options): Promise<void> {
   const { simulate } = await import('../simulator/simulate.ts');
   const { reportHtml } = await import('../simulator/report/html.ts');
   const { resultJson, violationsOf } = await import('../simulator/report/json.ts');
-  const { seedsNote, tablesOf, tableText } = await import('../simulator/report/tables.ts');
+  const { seedsNote, sweepTable, tablesOf, tableText } = await import('../simulator/report/tables.ts');
   const { threads = availableParallelism() } = options;
   const bar = process.stderr.isTTY ? new ProgressBar(process.stderr) : undefined;
   const result = await simulate(scenario, { threads, onProgress: (done) => bar?.show(done) }).finally(() =>
     bar?.clear(),
   );
+  const tables = [...tablesOf(result), sweepTable(result)].filter((table) => table !== undefined);
   if (options.json) console.log(JSON.stringify(resultJson(result), null, 2));
-  else console.log([...tablesOf(result).map(tableText), seedsNote(result)].join('\n\n'));
+  else console.log([...tables.map(tableText), seedsNote(result)].join('\n\n'));
   if (reportPath) {
     await writeFile(reportPath, reportHtml(result));
     console.error(`The report is in ${reportPath}.`);

@@ -1,12 +1,16 @@
 import type { ScenarioFile } from '../scenario/schema.ts';
 import { HYBRID } from './hybrid.ts';
 
-const SERVERS = 9;
-const BY_BIT_RATE = { player: { policy: 'highest-bit-rate' } };
+const LAYERS_KBPS = HYBRID.stream.layersKbps!.map((row) => row.slice(1));
+/** What the smallest picture and the lowest frame rate each take from a rating. */
+const WORST_LOSS = { size: 0.5, frameRate: 0.3 };
+const LOSS_LEFT_BY_STEP = 1 / 3;
 
-const servers = (megabitsEach: number): Pick<ScenarioFile, 'origin'> => ({
-  origin: { kbps: SERVERS * 1000 * megabitsEach },
-});
+/** A model, since the paper's text has no VQM values: ratings rise in both dimensions, and level off. */
+function ratingOf(spatial: number, temporal: number): number {
+  const kept = (loss: number, steps: number): number => 1 - loss * LOSS_LEFT_BY_STEP ** steps;
+  return Number((kept(WORST_LOSS.size, spatial) * kept(WORST_LOSS.frameRate, temporal)).toFixed(3));
+}
 
 /**
  * Rückert, Abboud, Zinner, Steinmetz and Hausheer, "Quality Adaptation in P2P Video Streaming Based on Objective QoE
@@ -15,34 +19,23 @@ const servers = (megabitsEach: number): Pick<ScenarioFile, 'origin'> => ({
 export const QOE: ScenarioFile = {
   version: 1,
   description: "Choosing layers on demand by rating or by bit rate. A label's number is each of nine servers' Mbit/s.",
-  label: 'rating-25',
+  label: 'rating',
   viewers: 100,
   seconds: 400,
   stream: {
-    layersKbps: HYBRID.stream.layersKbps!.map((row) => row.slice(1)),
-    // SSIM, from `layercast pack --layers 90,180,360,720` of Big Buck Bunny.
-    ratings: [
-      [0.7007, 0.7007, 0.7006],
-      [0.776, 0.7786, 0.7787],
-      [0.8726, 0.8914, 0.8945],
-      [0.9141, 0.9584, 0.9701],
-    ],
+    layersKbps: LAYERS_KBPS,
+    ratings: LAYERS_KBPS.map((row, spatial) => row.map((_, temporal) => ratingOf(spatial, temporal))),
     videoSeconds: 300,
   },
-  player: { policy: 'best-rated', goal: 'savings' },
-  ...servers(25),
+  player: { policy: 'best-rated', knowsLink: true },
   classes: [
     { name: 'low', share: 56, upKbps: 2250, downKbps: 15_300, best: 's1t2' },
     { name: 'mid', share: 30, upKbps: 3150, downKbps: 42_000, best: 's2t2' },
-    { name: 'high', share: 14, upKbps: 52_670, downKbps: 96_400, best: 's3t2' },
+    // With its own uplink, this class could feed the whole audience, and the servers would not matter.
+    { name: 'high', share: 14, upKbps: 3150, downKbps: 96_400, best: 's3t2' },
   ],
   arrivals: [{ overSeconds: 90, pattern: 'exponential' }],
   stay: { lingerShare: 0.4, lingerSeconds: 300 },
-  variants: {
-    'bit-rate-25': BY_BIT_RATE,
-    'rating-15': servers(15),
-    'bit-rate-15': { ...BY_BIT_RATE, ...servers(15) },
-    'rating-5': servers(5),
-    'bit-rate-5': { ...BY_BIT_RATE, ...servers(5) },
-  },
+  sweep: { servers: 9, serverMbps: [5, 15, 25, 35, 55], figure: 'relativeLevel', reaches: 0.8 },
+  variants: { 'bit-rate': { player: { policy: 'highest-bit-rate' } } },
 };

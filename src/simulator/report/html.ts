@@ -1,11 +1,13 @@
+import { sweepLines } from '../figures/capacity.ts';
 import { DISTRIBUTIONS, SERIES } from '../figures/curves.ts';
+import { FIGURES } from '../figures/figures.ts';
 import { margin, mean } from '../figures/statistics.ts';
 import type { Outcome } from '../outcome.ts';
 import type { Result } from '../simulate.ts';
 import { chart, type Curve, variantClass } from './chart.ts';
 import { violationsOf } from './json.ts';
 import { STYLE } from './style.ts';
-import { seedsNote, type Table, tablesOf } from './tables.ts';
+import { seedsNote, sweepTable, type Table, tablesOf } from './tables.ts';
 
 const MOST_STEPS = 200;
 
@@ -37,6 +39,27 @@ function distributionPoints(outcomes: readonly Outcome[], name: keyof typeof DIS
   }).flat();
 }
 
+function legendHtml(curves: readonly { readonly label: string }[]): string {
+  const keys = curves.map(({ label }, variant) => {
+    const line = `<svg width="28" height="10" class="${variantClass(variant)}"><polyline points="0,5 28,5"/></svg>`;
+    return `<li>${line} ${escaped(label)}</li>`;
+  });
+  return curves.length > 1 ? `<ul class="legend">${keys.join('')}</ul>` : '';
+}
+
+function sweepHtml(result: Result): string {
+  if (!result.sweep) return '';
+  const lines = sweepLines(result);
+  const curves = lines.map(({ points }, variant) => ({
+    variant,
+    points: points
+      .filter(({ value }) => Number.isFinite(value))
+      .map(({ serverMbps, value, margin }) => ({ x: serverMbps, y: value, margin })),
+  }));
+  const figure = chart(FIGURES[result.sweep.figure].title, 'Mbit/s a server', curves);
+  return `<h2>Capacity needed</h2>${tableHtml(sweepTable(result)!)}${legendHtml(lines)}<div class="charts">${figure}</div>`;
+}
+
 /** One page that needs no script and no other file. */
 export function reportHtml(result: Result): string {
   const { name, description, variants } = result;
@@ -53,11 +76,7 @@ export function reportHtml(result: Result): string {
     });
     return `<div class="charts">${figures.join('\n')}</div>`;
   };
-  const keys = variants.map(({ label }, variant) => {
-    const line = `<svg width="28" height="10" class="${variantClass(variant)}"><polyline points="0,5 28,5"/></svg>`;
-    return `<li>${line} ${escaped(label)}</li>`;
-  });
-  const legend = variants.length > 1 ? `<ul class="legend">${keys.join('')}</ul>` : '';
+  const legend = legendHtml(variants);
   const violations = violationsOf(variants.flatMap(({ outcomes }) => outcomes));
   const [figures, ...details] = tablesOf(result).map(tableHtml);
   const setups = JSON.stringify(Object.fromEntries(variants.map(({ label, setup }) => [label, setup])), null, 2);
@@ -72,6 +91,7 @@ export function reportHtml(result: Result): string {
 <p>${seedsNote(result)} ${violations.length > 0 ? '' : 'No invariant was broken.'}</p>
 ${violations.map((violation) => `<p class="bad">${escaped(violation)}</p>`).join('')}
 ${figures}
+${sweepHtml(result)}
 <h2>Over time</h2>
 <p>The whole run, with its warm-up.${result.seeds.length > 1 ? ' Bands are 95% intervals over seeds.' : ''}</p>
 ${legend}${charts(SERIES, seriesPoints, 'seconds')}

@@ -1,3 +1,4 @@
+import { sweepLines } from '../figures/capacity.ts';
 import { type FigureName, FIGURES, type Figures } from '../figures/figures.ts';
 import { margin, mean } from '../figures/statistics.ts';
 import type { Outcome } from '../outcome.ts';
@@ -43,8 +44,26 @@ export function violationsOf(outcomes: readonly Outcome[]): string[] {
   return [...new Set(outcomes.flatMap(({ violations }) => violations))];
 }
 
+function sweepJson(result: Result): object {
+  const lines = sweepLines(result).map(({ label, points, needed, savedByFirst }) => ({
+    label,
+    points: points.map(({ serverMbps, value }) => ({ serverMbps, value: rounded(value) })),
+    needed: { ...needed, serverMbps: rounded(needed.serverMbps) },
+    savedByFirst: savedByFirst && rounded(savedByFirst),
+  }));
+  return { ...result.sweep, lines };
+}
+
 /** The first variant's figures stand at the top, and the others under `variants`. */
-export function resultJson({ name, seeds, variants }: Result): object {
+export function resultJson(result: Result): object {
+  const { name, seeds, variants, sweep } = result;
   const [first, ...others] = variants.map(variantJson);
-  return { version: RESULT_VERSION, scenario: name, seeds, ...first, variants: others };
+  return {
+    version: RESULT_VERSION,
+    scenario: name,
+    seeds,
+    ...first,
+    variants: others,
+    sweep: sweep && sweepJson(result),
+  };
 }

@@ -1,3 +1,4 @@
+import { sweepLines } from '../figures/capacity.ts';
 import { type FigureName, FIGURES, type Figures } from '../figures/figures.ts';
 import { margin, mean } from '../figures/statistics.ts';
 import type { Result, VariantResult } from '../simulate.ts';
@@ -10,6 +11,7 @@ const CLASS_FIGURES: readonly FigureName[] = [
   'atBestShare',
 ];
 const QUALITY_FIGURES: readonly FigureName[] = ['timeShare', 'deliveryRatio', 'switchDelaySeconds'];
+const BOUNDS = { 'at-most': 'at most ', over: 'over ' };
 const TEXT_COLUMNS = 120;
 
 /** A head and then rows. Each has a title, and a cell for each variant. */
@@ -58,6 +60,32 @@ export function tablesOf({ variants }: Result): Table[] {
     table('By class', groups('byClass', CLASS_FIGURES)),
     table('By quality', groups('byQuality', hasRenditions ? QUALITY_FIGURES : ['timeShare'])),
   ].filter((rows) => rows.length > 1);
+}
+
+/** The figure at each capacity, and the capacity that each variant needs. Undefined without a sweep. */
+export function sweepTable(result: Result): Table | undefined {
+  const { sweep, variants } = result;
+  if (!sweep) return undefined;
+  const { figure, reaches } = sweep;
+  const lines = sweepLines(result);
+  const cellAt = (label: string, mbps: number): string => {
+    const variant = variants.find(({ point }) => point!.of === label && point!.serverMbps === mbps);
+    return cell(figure, variant?.outcomes.map(({ figures }) => figures) ?? []);
+  };
+  return [
+    [FIGURES[figure].title, ...lines.map(({ label }) => label)],
+    ...sweep.serverMbps.map((mbps) => [`At ${mbps} Mbit/s a server`, ...lines.map(({ label }) => cellAt(label, mbps))]),
+    [
+      `Mbit/s a server for ${cell(figure, [{ [figure]: reaches }])}`,
+      ...lines.map(
+        ({ needed: { bound, serverMbps } }) => `${bound ? BOUNDS[bound] : ''}${Number(serverMbps.toPrecision(3))}`,
+      ),
+    ],
+    [
+      `Saved by ${lines[0]!.label}`,
+      ...lines.map(({ savedByFirst }) => (savedByFirst === undefined ? '' : `${Math.round(100 * savedByFirst)}%`)),
+    ],
+  ].filter((cells) => cells.slice(1).some(Boolean));
 }
 
 export function seedsNote({ seeds }: Result): string {

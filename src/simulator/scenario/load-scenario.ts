@@ -11,7 +11,7 @@ export interface Overrides {
   readonly seed?: number;
   /** How many, counting up from the first. */
   readonly seeds?: number;
-  /** Labels. */
+  /** Labels. In a sweep, one without its capacity stands for all of its points. */
   readonly variant?: readonly string[];
 }
 
@@ -39,11 +39,15 @@ export async function loadScenario(nameOrPath: string, overrides: Overrides = {}
   const scenario = parseScenario(nameOrPath, await readScenarioFile(nameOrPath));
   const { viewers, seconds, seed, seeds = seed === undefined ? undefined : 1 } = overrides;
   const labels = scenario.variants.map(({ label }) => label);
-  const variants = [...new Set(overrides.variant ?? labels)].map((label) => {
-    const setup = scenario.variants[labels.indexOf(label)]?.setup;
-    if (!setup) throw new Error(`The scenario ${nameOrPath} has no variant ${label}. It has: ${labels.join(', ')}.`);
-    return { label, setup: { ...setup, viewers: viewers ?? setup.viewers, seconds: seconds ?? setup.seconds } };
+  const chosen = overrides.variant?.flatMap((label) => {
+    const named = scenario.variants.filter((variant) => [variant.label, variant.point?.of].includes(label));
+    if (named.length > 0) return named;
+    throw new Error(`The scenario ${nameOrPath} has no variant ${label}. It has: ${labels.join(', ')}.`);
   });
+  const variants = [...new Set(chosen ?? scenario.variants)].map(({ setup, ...variant }) => ({
+    ...variant,
+    setup: { ...setup, viewers: viewers ?? setup.viewers, seconds: seconds ?? setup.seconds },
+  }));
   const firstSeed = seed ?? scenario.seeds[0]!;
   return {
     ...scenario,

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { contradictions, type Fault } from './contradictions.ts';
 import { headSchema, type Scenario, type Setup, setupSchema } from './schema.ts';
+import { pointsOf, sweepContradictions } from './sweep.ts';
 
 type Fields = Record<string, unknown>;
 
@@ -17,12 +18,12 @@ export function parseScenario(name: string, file: unknown): Scenario {
   };
   const parseSetup = (fields: Fields, variant?: string): Setup => {
     const setup = parse(setupSchema, fields, variant);
-    const faults = [...contradictions(setup)];
+    const faults = [...contradictions(setup), ...(sweep ? sweepContradictions(setup, sweep) : [])];
     return faults.length > 0 ? refuse(faults, variant) : setup;
   };
 
   if (!isFields(file)) return refuse([['the file', 'expected an object, in braces']]);
-  const { description, label, seeds, variants } = parse(headSchema, file);
+  const { description, label, seeds, variants, sweep } = parse(headSchema, file);
   if (Object.hasOwn(variants, label)) refuse([[`variants.${label}`, "this is the scenario's own label"]]);
   if (new Set(seeds).size < seeds.length) refuse([['seeds', 'expected different numbers']]);
   const fields = Object.fromEntries(Object.entries(file).filter(([key]) => !Object.hasOwn(headSchema.shape, key)));
@@ -31,7 +32,8 @@ export function parseScenario(name: string, file: unknown): Scenario {
     label: variant,
     setup: parseSetup(patched(fields, changes), variant),
   }));
-  return { name, description, seeds, variants: [main, ...others] };
+  const all = [main, ...others].flatMap((variant) => (sweep ? pointsOf(variant, sweep) : variant));
+  return { name, description, seeds, sweep, variants: all };
 }
 
 function isFields(value: unknown): value is Fields {

@@ -39,6 +39,8 @@ test.each([
   [{ stream: { layersKbps: [[500], [400]] } }, 'stream.layersKbps[1][0]: expected more'],
   [{ player: { policy: 'look-ahead' } }, 'player.policy: expected a policy for this kind'],
   [{ player: { skips: true } }, 'player.skips: only the player of layers'],
+  [{ sweep: { serverMbps: [5, 2], reaches: 0.8 } }, 'sweep.serverMbps: expected rising'],
+  [{ sweep: { serverMbps: [2, 5], reaches: 0.8 }, origin: { kbps: 9 } }, "sweep: it sets the origin's rate"],
   [{ events: [{ type: 'leave', atSeconds: 5, share: 50 }] }, 'events[0].share: expected number to be <=1'],
   [{ variants: { far: { network: { latencyMs: -1 } } } }, 'variant "far":\n  network.latencyMs'],
 ])('names the field at fault in %j', (changes, message) => {
@@ -60,4 +62,12 @@ test('the command line overrides every variant', async () => {
   const { seeds, variants } = await loadScenario('hybrid', { viewers: 5, seconds: 9, seed: 7, seeds: 2 });
   expect(seeds).toEqual([7, 8]);
   for (const { setup } of variants) expect(setup).toMatchObject({ viewers: 5, seconds: 9 });
+});
+
+test("a sweep's points are chosen singly or by their variant, and keep their capacity for each viewer", async () => {
+  const { variants } = await loadScenario('qoe', { viewers: 10, variant: ['bit-rate-35', 'rating', 'rating-5'] });
+  expect(variants.map(({ label }) => label).join()).toBe(
+    'bit-rate-35,rating-5,rating-15,rating-25,rating-35,rating-55',
+  );
+  expect(variants[0].setup.origin.kbpsPerViewer).toBe((9 * 35_000) / 100);
 });

@@ -111,6 +111,14 @@ export const setupSchema = z.strictObject({
   events: z.array(event).default([]),
 });
 
+/** Runs every variant with each capacity of the origin's servers, to find the least at which `figure` `reaches` a value. */
+const sweep = z.strictObject({
+  servers: z.int().min(1).max(1000).default(1),
+  serverMbps: z.array(z.number().min(0.001).max(1e6)).min(2).max(20),
+  figure: z.enum(['relativeLevel', 'relativeBitRate', 'atBestShare', 'rating']).default('relativeLevel'),
+  reaches: share.positive(),
+});
+
 /** The rest of a scenario file. */
 export const headSchema = z.object({
   version: z.literal(SCENARIO_VERSION, {
@@ -120,21 +128,26 @@ export const headSchema = z.object({
   label: name.default('main'),
   seeds: z.array(z.int().min(0).max(MAX_SEED)).min(1).max(MAX_SEEDS).default([1]),
   variants: z.record(name, z.record(z.string(), z.unknown())).default({}),
+  sweep: sweep.optional(),
 });
 
 export type Setup = z.output<typeof setupSchema>;
+export type Sweep = z.output<typeof sweep>;
 export type ViewerClass = Setup['classes'][number];
 export type ScenarioFile = z.input<typeof headSchema> & z.input<typeof setupSchema>;
 
 export interface Variant {
   readonly label: string;
   readonly setup: Setup;
+  /** In a sweep: the label of the variant in the file, and each server's capacity. */
+  readonly point?: { readonly of: string; readonly serverMbps: number };
 }
 
 export interface Scenario {
   readonly name: string;
   readonly description: string;
   readonly seeds: readonly number[];
+  readonly sweep?: Sweep;
   /** The scenario itself, and then its baselines. */
   readonly variants: readonly Variant[];
 }
