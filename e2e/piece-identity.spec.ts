@@ -33,8 +33,8 @@ test('viewers on two hosts with tokens in the path share once the site names the
   expect(await peerShare(await watch(`${mirror.url}/t-b2/v.m3u8?session=2`))).toBeGreaterThan(0.8);
 });
 
-test('pieces that differ only by query stay apart, and each viewer sees their own advert', async ({ stage }) => {
-  const { folder, origin, src, join } = await stage(TS);
+test('with --exact-urls, pieces that differ by their query and a single bit stay apart', async ({ stage }) => {
+  const { folder, origin, src, join } = await stage(TS, ['--exact-urls']);
   const playlist = readFileSync(joinPath(folder, 'v.m3u8'), 'utf8').replace(/v(\d)\.ts/g, 'seg.php?n=$1');
   const serve = (query, body) => origin.inject({ match: (request) => request.query === query, body });
   for (let n = 0; n < 8; n++) serve(`?n=${n}`, readFileSync(joinPath(folder, `v${n}.ts`)));

@@ -18,16 +18,3 @@ for (const [name, form] of Object.entries(FORMS)) {
     expect(second.errors).toEqual([]);
   });
 }
-
-test('low-latency parts pass through untouched', async ({ stage }) => {
-  const { origin, join } = await stage(FORMS['HLS in MPEG-TS']);
-  const part = (n) => `#EXT-X-PART:DURATION=4,URI="v${n}.ts",INDEPENDENT=YES\n`;
-  const segments = [0, 2, 4].map((n) => `${part(n)}${part(n + 1)}#EXTINF:8,\nwhole${n}.ts\n`).join('');
-  const head =
-    '#EXTM3U\n#EXT-X-TARGETDURATION:8\n#EXT-X-SERVER-CONTROL:PART-HOLD-BACK=12\n#EXT-X-PART-INF:PART-TARGET=4\n';
-  origin.inject({ match: /v\.m3u8/, body: head + segments + part(6) });
-
-  const viewer = await buffered(join(), 27.5);
-  expect(origin.bytes(/v6\.ts/)).toBeGreaterThan(0);
-  expect(await viewer.stats()).toMatchObject({ originBytes: 0, peerBytes: 0 });
-});

@@ -21,10 +21,15 @@ for (const name of ['HLS in fMP4 byte ranges', 'HLS with alternate audio and sub
 
 test('low-latency HLS parts are counted, and a notice says how to share', async ({ stage }) => {
   const { origin, join } = await stage(FORMS['HLS in MPEG-TS']);
-  const head = '#EXT-X-TARGETDURATION:16\n#EXT-X-SERVER-CONTROL:PART-HOLD-BACK=12\n#EXT-X-PART-INF:PART-TARGET=4';
-  const parts = [1, 2, 3].map((n) => `#EXT-X-PART:DURATION=4,INDEPENDENT=YES,URI="v${n}.ts"`);
-  origin.inject({ match: /m3u8/, body: ['#EXTM3U', head, '#EXTINF:4,\nv0.ts', ...parts, ''].join('\n') });
-  const viewer = await buffered(join(), 15);
+  const part = (n) => `#EXT-X-PART:DURATION=4,URI="v${n}.ts",INDEPENDENT=YES\n`;
+  const segments = [0, 2, 4].map((n) => `${part(n)}${part(n + 1)}#EXTINF:8,\nwhole${n}.ts\n`).join('');
+  const head =
+    '#EXTM3U\n#EXT-X-TARGETDURATION:8\n#EXT-X-SERVER-CONTROL:PART-HOLD-BACK=12\n#EXT-X-PART-INF:PART-TARGET=4\n';
+  origin.inject({ match: /v\.m3u8/, body: head + segments + part(6) });
+
+  const viewer = await buffered(join(), 27.5);
+  expect(origin.bytes(/v6\.ts/)).toBeGreaterThan(0);
+  expect((await viewer.stats()).peerBytes).toBe(0);
   await expectCounted(viewer, origin);
   expect(await viewer.page.evaluate('notices')).toEqual([
     { code: 'not-shareable', message: expect.stringContaining('lowLatencyMode: false') },

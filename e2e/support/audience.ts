@@ -17,12 +17,12 @@ export interface Stage {
 }
 
 /** Adds `stage`: a stream on an origin, and a server whose notary may fetch from it. */
-export const test = base.extend<{ stage: (form: Form) => Promise<Stage> }>({
+export const test = base.extend<{ stage: (form: Form, serveFlags?: string[]) => Promise<Stage> }>({
   stage: ({ startOrigin, startServe, openViewer }, use) =>
-    use(async (form) => {
+    use(async (form, args = []) => {
       const folder = await formFolder(form);
       const origin = await startOrigin(folder);
-      const server = await startServe({ origins: [origin.url] });
+      const server = await startServe({ origins: [origin.url], args });
       const src = `${origin.url}/${form.entry}`;
       const attach = { signaling: server.signaling };
       return {
