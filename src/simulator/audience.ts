@@ -1,4 +1,5 @@
 import type { SharingStats } from '../delivery/engine-api.ts';
+import { type BytesByReason, sumByReason } from '../delivery/origin-reasons.ts';
 import { apportion, arrivalSeconds, bitsPerSecond, shuffled, staySeconds } from './draws.ts';
 import { seededRandom } from './ports/seeded-random.ts';
 import type { Setup, ViewerClass } from './scenario/schema.ts';
@@ -7,10 +8,11 @@ import { type Venue, Viewer, type Visit } from './viewer.ts';
 const COUNTS = ['peerBytes', 'uploadedBytes', 'controlBytes', 'duplicateBytes', 'pushedBytes', 'droppedPeers'] as const;
 
 /** Summed over all who have come so far. */
-export type Counts = Record<(typeof COUNTS)[number], number>;
+export type Counts = Record<(typeof COUNTS)[number], number> & { takenBytesByReason: BytesByReason };
 
 function plus(counts: Counts, stats: SharingStats): Counts {
   for (const name of COUNTS) counts[name] += stats[name];
+  counts.takenBytesByReason = sumByReason(counts.takenBytesByReason, stats.originBytesByReason);
   return counts;
 }
 
@@ -19,7 +21,10 @@ export class Audience {
   readonly visits: Visit[] = [];
   /** Longest present first. */
   private readonly present = new Set<Viewer>();
-  private readonly ofDeparted = Object.fromEntries(COUNTS.map((name) => [name, 0])) as Counts;
+  private readonly ofDeparted = {
+    ...Object.fromEntries(COUNTS.map((name) => [name, 0])),
+    takenBytesByReason: sumByReason(),
+  } as Counts;
   private readonly random: () => number;
 
   constructor(

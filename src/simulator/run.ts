@@ -6,10 +6,12 @@ import { pieceSizes, VirtualStream } from './stream.ts';
 import type { Visit } from './viewer.ts';
 
 /** Totals since the start. */
-export interface Sample extends Counts {
+export interface Sample extends Omit<Counts, 'takenBytesByReason'> {
   readonly atMs: number;
   /** As the origin counts them, the notary's included. */
   readonly originBytes: number;
+  /** The viewers' reasons by their own count, and what they did not take by the origin's. */
+  readonly originBytesByReason: Readonly<Record<string, number>>;
   readonly signalingBytes: number;
   /** Pieces that players were given. */
   readonly deliveredBytes: number;
@@ -24,6 +26,7 @@ export interface Log {
   readonly visits: readonly Visit[];
   /** One for each second, from 0. */
   readonly samples: readonly Sample[];
+  readonly originBytesByPosition: ReadonlyMap<number, number>;
   /** The first second that counts. */
   readonly fromSeconds: number;
   /** Broken invariants, and players that gave up. */
@@ -65,7 +68,9 @@ export async function run(setup: Setup, seed: number, onSecond?: () => void): Pr
   const samples: Sample[] = [];
   for (let second = 0; ; second++) {
     const { originBytes, signalingBytes } = swarm;
-    samples.push({ atMs: 1000 * second, originBytes, signalingBytes, ...totals, ...audience.counts() });
+    const { takenBytesByReason, ...counts } = audience.counts();
+    const originBytesByReason = { ...takenBytesByReason, ...swarm.origin.otherBytes };
+    samples.push({ atMs: 1000 * second, originBytes, originBytesByReason, signalingBytes, ...totals, ...counts });
     if (second === seconds) break;
     // On demand, what was watched during the warm-up is watched again by those who come later.
     if (second === fromSeconds && !stream.isLive) pieces.clear();
@@ -75,5 +80,6 @@ export async function run(setup: Setup, seed: number, onSecond?: () => void): Pr
     await nextTurn();
   }
   const violations = [...new Set([...swarm.violations(), ...errors])];
-  return { setup, stream, visits: audience.visits, samples, fromSeconds, violations };
+  const originBytesByPosition = swarm.origin.bytesByPosition;
+  return { setup, stream, visits: audience.visits, samples, originBytesByPosition, fromSeconds, violations };
 }

@@ -76,7 +76,11 @@ export class Viewer {
       clock,
       stream,
       engine,
-      origin: (request) => swarm.origin.fetch(host, request),
+      origin: {
+        fetchWhole: (request) => swarm.origin.fetchWhole(host, request),
+        lengthOf: (url) => swarm.origin.lengthOf(url),
+        roundTripMs: () => swarm.origin.roundTripMs(host),
+      },
       originLatencyMs: setup.origin.latencyMs + latencyMs,
       video,
       options: setup.player,

@@ -44,7 +44,7 @@ export function periodOf({ samples, fromSeconds }: Log): Period {
 }
 
 export function trafficFigures(from: Sample, to: Sample): Figures {
-  const grown = (name: keyof Sample): number => to[name] - from[name];
+  const grown = (name: Exclude<keyof Sample, 'originBytesByReason'>): number => to[name] - from[name];
   const controlBytes = grown('controlBytes') + grown('signalingBytes');
   return {
     offload: 1 - grown('originBytes') / grown('deliveredBytes'),

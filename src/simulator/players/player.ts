@@ -1,6 +1,6 @@
 import type { Engine } from '../../delivery/engine-api.ts';
 import type { VirtualClock } from '../ports/virtual-clock.ts';
-import type { VirtualRequest } from '../ports/virtual-origin.ts';
+import type { WholeAnswer, WholeRequest } from '../ports/virtual-origin.ts';
 import type { Setup } from '../scenario/schema.ts';
 import type { Quality, VirtualStream } from '../stream.ts';
 import type { VirtualVideo } from './virtual-video.ts';
@@ -11,7 +11,12 @@ export interface PlayerContext {
   readonly stream: VirtualStream;
   readonly engine: Engine;
   /** This viewer's way to the origin. */
-  readonly origin: (request: VirtualRequest) => Promise<void>;
+  readonly origin: {
+    fetchWhole(request: WholeRequest): Promise<WholeAnswer>;
+    lengthOf(url: string): number;
+    /** Of a short request, with the queues as they are now. */
+    roundTripMs(): number;
+  };
   /** One way. Manifests take this long, and no bandwidth. */
   readonly originLatencyMs: number;
   readonly video: VirtualVideo;

@@ -2,26 +2,31 @@ import { SETTLED_MS } from '../../adaptation/newcomer-priority.ts';
 import type { Layer, LayeredManifest, Track } from '../../format/layered-manifest.ts';
 import { durationOf, type Segment } from '../../format/segments.ts';
 import type { Playhead } from '../../playback/adapter/runway.ts';
-import { SharedStream } from '../../playback/adapter/shared-stream.ts';
+import { type Segment as SharedSegment, SharedStream } from '../../playback/adapter/shared-stream.ts';
 import type { PlayerContext } from './player.ts';
 import { StockLadder } from './stock-ladder.ts';
-import { takeWholeBodies, UNUSED_TRANSFERS } from './whole-bodies.ts';
+import { StockLoader } from './stock-loader.ts';
+import { type Playlist, StockPlaylists } from './stock-playlists.ts';
 import type { VirtualSink } from './virtual-sink.ts';
+import { WholeBodies } from './whole-bodies.ts';
 
-/** hls.js's `maxBufferLength`. */
-const AHEAD_SECONDS = 30;
-/** From a segment's last byte until it can be played. */
-const APPEND_MS = 50;
+/** hls.js's defaults: it buffers this many bytes, within these bounds. */
+const AHEAD = { bytes: 60e6, leastSeconds: 30, mostSeconds: 600 };
+const ABANDON_CHECK_MS = 100;
+/** From a segment's last byte until it is parsed, which hls.js counts as transfer, and until it can be played. */
+const [PARSE_MS, APPEND_MS] = [10, 50];
 
 /**
- * Loads one segment after another through the adapter that hls.js and dash.js use. Live, it reloads its playlist once a
- * segment, and starts the delay behind the newest segment's end, as hls.js does.
+ * Loads one segment after another through the adapter that hls.js and dash.js use. Live, it starts the delay behind the
+ * newest segment's end, as hls.js does.
  */
 export class RenditionPlayer {
   private readonly ladder: StockLadder;
+  private readonly playlists: StockPlaylists;
+  private readonly bodies: WholeBodies;
   private readonly shared: SharedStream;
-  private playlist: LayeredManifest;
-  private loadedAtMs = 0;
+  /** The master playlist. Its segments do not count. */
+  private readonly master: LayeredManifest;
   private rendition: Layer | undefined;
   /** Switches that are complete once enough is buffered from this moment of the stream on. */
   private switches: { readonly fromSeconds: number; readonly complete: () => void }[] = [];
@@ -29,10 +34,11 @@ export class RenditionPlayer {
 
   constructor(private readonly context: PlayerContext) {
     const { clock, stream, engine, video, options, best, signal } = context;
-    const { layers } = (this.playlist = stream.manifest());
+    const { layers, segmentSeconds } = (this.master = stream.manifest());
     const manual = layers.findIndex(({ name }) => name === options.quality);
-    this.ladder = new StockLadder(layers, best.spatial, manual);
-    takeWholeBodies(engine, context.origin);
+    this.ladder = new StockLadder(layers, { highest: best.spatial, manual, segmentSeconds, isLive: stream.isLive });
+    this.playlists = new StockPlaylists(context, () => this.listed());
+    this.bodies = new WholeBodies(engine, context.origin);
     this.shared = new SharedStream(
       engine,
       undefined,
@@ -46,94 +52,103 @@ export class RenditionPlayer {
   }
 
   async play(): Promise<void> {
-    const { video, stream, signal } = this.context;
-    await this.loadPlaylist();
-    if (signal.aborted) return;
-    if (stream.isLive) this.seekToLive();
-    const { audio } = this.playlist;
-    await Promise.all([
-      this.fill(video.videoSink, () => this.chooseRendition()),
-      audio && this.fill(video.audioSink!, () => audio),
-      stream.isLive && this.poll(),
-    ]);
+    const { clock, origin } = this.context;
+    const { audio } = this.master;
+    await clock.sleep(origin.roundTripMs());
+    await Promise.all([this.keep(() => this.nextVideo()), audio && this.keep(() => this.nextAudio(audio))]);
   }
 
-  private async loadPlaylist(): Promise<void> {
-    const { clock, stream, originLatencyMs } = this.context;
-    await clock.sleep(originLatencyMs);
-    const playlist = stream.manifest();
-    await clock.sleep(originLatencyMs);
-    [this.playlist, this.loadedAtMs] = [playlist, clock.nowMs()];
+  /** `next` gives nothing if there is nothing to do until the playhead or a playlist moves on. */
+  private async keep(next: () => Promise<void> | undefined): Promise<void> {
+    while (!this.context.signal.aborted) await (next() ?? new Promise<void>((resume) => this.idlers.push(resume)));
   }
 
-  private async poll(): Promise<void> {
-    const { clock, video, signal, originLatencyMs } = this.context;
-    while (!signal.aborted) {
-      const hasLeftWindow = video.seconds() < this.playlist.segments[0]!.startSeconds && video.state !== 'playing';
-      if (hasLeftWindow) this.seekToLive();
-      this.wake();
-      await clock.sleep(1000 * this.playlist.segmentSeconds - 2 * originLatencyMs);
-      await this.loadPlaylist();
-    }
-  }
-
-  private seekToLive(): void {
+  private listed(): void {
     const { video, stream } = this.context;
-    const { segments, segmentSeconds } = this.playlist;
-    video.seek(segments.at(-1)!.endSeconds - Math.max(stream.setup.delaySeconds, segmentSeconds));
-  }
-
-  private async fill<T extends Track>(sink: VirtualSink<T>, choose: () => T): Promise<void> {
-    const { clock, video, signal } = this.context;
-    while (!signal.aborted) {
-      if (!this.nextFor(sink)) {
-        await new Promise<void>((resume) => this.idlers.push(resume));
-        continue;
-      }
-      const track = choose();
-      const segment = this.nextFor(sink)!;
-      await this.load(track, segment);
-      await clock.sleep(APPEND_MS);
-      if (signal.aborted) return;
-      await sink.remove(0, video.seconds() - 2 * durationOf(segment));
-      await sink.append(segment, track);
-      this.completeSwitches();
+    const { segments, segmentSeconds, live } = this.playlists.newest!.manifest;
+    if (live && video.seconds() < segments[0]!.startSeconds && video.state !== 'playing') {
+      video.seek(segments.at(-1)!.endSeconds - Math.max(stream.setup.delaySeconds, segmentSeconds));
     }
+    this.wake();
   }
 
-  private async load(track: Track, segment: Segment): Promise<void> {
-    const { clock, stream, signal } = this.context;
-    const { segments, segmentSeconds, audio } = this.playlist;
+  private nextVideo(): Promise<void> | undefined {
+    const { videoSink } = this.context.video;
+    const rank = this.ladder.choose(this.bufferedSeconds(videoSink));
+    const rendition = this.master.layers[rank]!;
+    const playlist = this.playlists.of(rank);
+    if (!playlist || !this.nextFor(videoSink, rendition, playlist)) return undefined;
+    this.switchTo(rendition);
+    const segment = this.nextFor(videoSink, rendition, playlist);
+    return segment && this.load(videoSink, rendition, segment, playlist, rank);
+  }
+
+  private nextAudio(audio: Track): Promise<void> | undefined {
+    const { newest } = this.playlists;
+    const sink = this.context.video.audioSink!;
+    const segment = newest && this.nextFor(sink, this.rendition ?? audio, newest);
+    return segment && this.load(sink, audio, segment, newest);
+  }
+
+  /** Audio has no rank. */
+  private async load<T extends Track>(
+    sink: VirtualSink<T>,
+    track: T,
+    segment: Segment,
+    playlist: Playlist,
+    rank?: number,
+  ): Promise<void> {
+    const { ladder, context } = this;
+    const { clock, video, signal } = context;
+    const loader = new StockLoader(context, this.bodies, track.pieceUrl(segment.position));
+    let cancelCheck: (() => void) | undefined;
+    const check = (): void => {
+      const gaveUp = video.state !== 'waiting' && ladder.abandons(rank!, loader.progress, this.bufferedSeconds(sink));
+      if (gaveUp) loader.abort();
+      else cancelCheck = clock.after(ABANDON_CHECK_MS, check);
+    };
+    if (rank !== undefined && ladder.mayAbandon(rank)) cancelCheck = clock.after(500 * durationOf(segment), check);
+    signal.addEventListener('abort', loader.abort);
+    const get = this.shared.loaderFor(this.describe(track, segment, playlist))!;
+    const transfer = await loader.load(get, () => ladder.estimate).finally(() => cancelCheck?.());
+    signal.removeEventListener('abort', loader.abort);
+    if (!transfer) return;
+    await clock.sleep(APPEND_MS);
+    if (signal.aborted) return;
+    if (rank !== undefined) ladder.loaded(rank, { ...transfer, ms: transfer.ms + PARSE_MS });
+    await sink.remove(0, video.seconds() - 2 * durationOf(segment));
+    await sink.append(segment, track);
+    this.completeSwitches();
+  }
+
+  private describe(track: Track, segment: Segment, { manifest, loadedAtMs }: Playlist): SharedSegment {
+    const { segments, segmentSeconds, audio, live } = manifest;
     const { position, startSeconds, endSeconds } = segment;
-    const url = track.pieceUrl(position);
-    const behindSeconds = segments.at(-1)!.endSeconds - endSeconds + (clock.nowMs() - this.loadedAtMs) / 1000;
-    const load = this.shared.loaderFor({
+    const behindSeconds = segments.at(-1)!.endSeconds - endSeconds + (this.context.clock.nowMs() - loadedAtMs) / 1000;
+    return {
       kind: track === audio ? 'audio' : 'main',
       track: track.name,
       rendition: track === audio ? undefined : track.name,
+      listedBitsPerSecond: track === audio ? undefined : track.bitsPerSecond,
       position,
-      listedUrl: url,
+      listedUrl: track.pieceUrl(position),
       range: undefined,
       startSeconds,
       durationSeconds: segmentSeconds,
-      live: stream.isLive ? { behindSeconds, longestSeconds: segmentSeconds } : undefined,
-    })!;
-    const { bitsPerSecond } = await load({ url, signal, transfers: UNUSED_TRANSFERS });
-    if (bitsPerSecond && track !== audio) this.ladder.measured(track.bitsPerSecond * segmentSeconds, bitsPerSecond);
+      live: live && { behindSeconds, longestSeconds: segmentSeconds },
+    };
   }
 
-  private chooseRendition(): Layer {
+  private switchTo(rendition: Layer): void {
     const { video, options, onSwitch } = this.context;
-    const { layers, segmentSeconds } = this.playlist;
-    const bufferedSeconds = this.bufferedUntil(video.videoSink) - video.seconds();
-    const rendition = layers[this.ladder.choose(bufferedSeconds / segmentSeconds)]!;
+    const { segmentSeconds } = this.master;
     if (this.rendition && rendition !== this.rendition) {
       const fromSeconds = options.bufferReuse ? 0 : video.positionAt(video.seconds()) * segmentSeconds;
       if (!options.bufferReuse) void video.videoSink.remove(fromSeconds + segmentSeconds / 2, Infinity);
       this.switches.push({ fromSeconds, complete: onSwitch(rendition) });
       this.completeSwitches();
     }
-    return (this.rendition = rendition);
+    this.rendition = rendition;
   }
 
   private completeSwitches(): void {
@@ -146,20 +161,23 @@ export class RenditionPlayer {
     });
   }
 
-  /** The first that the sink lacks, if it is listed and there is room for it. */
-  private nextFor(sink: VirtualSink<Track>): Segment | undefined {
-    const { video } = this.context;
-    const { segments } = this.playlist;
-    const untilSeconds = this.bufferedUntil(sink);
-    if (untilSeconds - video.seconds() >= AHEAD_SECONDS) return undefined;
-    return segments[video.positionAt(untilSeconds) - segments[0]!.position];
+  /** The first that the sink lacks, if it is listed and there is room for it at this track's rate. */
+  private nextFor(sink: VirtualSink<Track>, { bitsPerSecond }: Track, { manifest }: Playlist): Segment | undefined {
+    const { segments } = manifest;
+    const aheadSeconds = Math.min(Math.max((8 * AHEAD.bytes) / bitsPerSecond, AHEAD.leastSeconds), AHEAD.mostSeconds);
+    if (this.bufferedSeconds(sink) >= aheadSeconds) return undefined;
+    return segments[this.context.video.positionAt(this.bufferedUntil(sink)) - segments[0]!.position];
+  }
+
+  private bufferedSeconds(sink: VirtualSink<Track>): number {
+    return this.bufferedUntil(sink) - this.context.video.seconds();
   }
 
   private bufferedUntil(sink: VirtualSink<Track>): number {
     const { video } = this.context;
     let position = video.positionAt(video.seconds());
     while (sink.held.has(position)) position++;
-    return Math.max(video.seconds(), (position - 1) * this.playlist.segmentSeconds);
+    return Math.max(video.seconds(), (position - 1) * this.master.segmentSeconds);
   }
 
   private wake(): void {

@@ -1,19 +1,31 @@
 import type { Engine } from '../../delivery/engine-api.ts';
 import type { Origin } from '../../delivery/origin.ts';
-import type { PlayerTransfers } from '../../playback/adapter/player-transfers.ts';
+import type { Bytes } from '../../protocol/bytes.ts';
+import type { WholeAnswer, WholeRequest } from '../ports/virtual-origin.ts';
 import type { PlayerContext } from './player.ts';
 
-const gaveOut = (): Promise<never> => Promise.reject(new Error('The engine gave out.'));
-
-/** The adapter falls back on these only if the engine fails. */
-export const UNUSED_TRANSFERS: PlayerTransfers = { whole: gaveOut, part: gaveOut, sample: gaveOut };
-
 /**
- * A stock player's loader hands over nothing until an answer is whole, so its viewer cannot pass blocks on as they
- * come. This does the same without joining the chunks, which have only sizes.
+ * A stock player's loader hands over nothing until an answer is whole. Chunks have only sizes and cannot be joined, so
+ * the adapter gets a stand-in of the right length, which becomes the chunks again on its way into the engine.
  */
-export function takeWholeBodies(engine: Engine, port: PlayerContext['origin']): void {
-  const get = engine.get.bind(engine);
-  const origin: Origin = (request) => port({ ...request, onProgress() {} });
-  engine.get = (request) => get({ ...request, origin });
+export class WholeBodies {
+  private readonly answers = new WeakMap<Bytes, WholeAnswer>();
+
+  constructor(
+    engine: Engine,
+    private readonly origin: PlayerContext['origin'],
+  ) {
+    const get = engine.get.bind(engine);
+    engine.get = (request) => get({ ...request, origin: request.origin && this.unpacking(request.origin) });
+  }
+
+  async fetch(request: WholeRequest): Promise<Bytes> {
+    const answer = await this.origin.fetchWhole(request);
+    this.answers.set(answer.standIn, answer);
+    return answer.standIn;
+  }
+
+  private unpacking(origin: Origin): Origin {
+    return (request) => origin({ ...request, onChunk: (body) => this.answers.get(body)!.handOver(request.onChunk) });
+  }
 }

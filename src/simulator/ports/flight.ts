@@ -25,6 +25,9 @@ export class Flight {
   private ackedBytes = 0;
   private bursts: Burst[] = [];
   private holes: Hole[] = [];
+  /** The last burst, if its acknowledgement was lost. It takes a later one, or else a time-out, to make up for that. */
+  private unheard: Burst | undefined;
+  private lastAckAtMs = 0;
   private reachedAtMs = 0;
   private handedOverAtMs = 0;
 
@@ -45,6 +48,7 @@ export class Flight {
     let freshBytes = 0;
     while (bursts.length && bursts[0]!.ackedAtMs <= nowMs) {
       const burst = bursts.shift()!;
+      if (burst === this.unheard) transport.lost(burst.sentAtMs, burst.ackedAtMs, true);
       const { windowBytes, packetBytes } = transport;
       const wasWindowFull = this.bytes + Math.max(packetBytes, windowBytes / 8) >= windowBytes;
       this.bytes -= burst.bytes;
@@ -78,10 +82,15 @@ export class Flight {
     const sentAtMs = this.clock.nowMs();
     const crossing = this.route.cross(sentAtMs, bytes);
     const { packets, lostPackets, arrivesAtMs } = crossing;
-    const ackedAtMs = Math.max(crossing.ackedAtMs, bursts.at(-1)?.ackedAtMs ?? 0);
+    const timeOutMs = transport.timeOutMs(crossing.ackedAtMs - sentAtMs);
+    const ackedAtMs = (this.lastAckAtMs = Math.max(crossing.ackedAtMs, this.lastAckAtMs));
     const lostBytes = Math.ceil((bytes * lostPackets) / packets);
     if (lostPackets < packets) {
-      bursts.push({ bytes: bytes - lostBytes, sentAtMs, ackedAtMs, ackedBytesBefore: this.ackedBytes });
+      const burst = { bytes: bytes - lostBytes, sentAtMs, ackedAtMs, ackedBytesBefore: this.ackedBytes };
+      if (this.unheard) this.unheard.ackedAtMs = Math.min(this.unheard.ackedAtMs, ackedAtMs);
+      this.unheard = crossing.isLastAckLost && !lostPackets ? burst : undefined;
+      if (this.unheard) burst.ackedAtMs += timeOutMs;
+      bursts.push(burst);
       for (const hole of this.holes) this.witness(hole, packets - lostPackets, ackedAtMs);
     }
     if (!resent) this.reachedAtMs = Math.max(this.reachedAtMs, arrivesAtMs);
@@ -91,7 +100,6 @@ export class Flight {
     Object.assign(hole, { bytes: lostBytes, sentAtMs, witnesses: transport.witnesses });
     // The timer starts afresh with each acknowledgement of what went before.
     const timerFromMs = resent ? sentAtMs : (bursts.at(-1)?.ackedAtMs ?? sentAtMs);
-    const timeOutMs = transport.timeOutMs(crossing.ackedAtMs - sentAtMs);
     this.resendAt(hole, timerFromMs + Math.max(timeOutMs, Math.min(timeOutMs * 2 ** hole.timeOuts, MAX_TIME_OUT_MS)));
     this.witness(hole, crossing.laterPackets, ackedAtMs);
   }

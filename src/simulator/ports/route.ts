@@ -15,12 +15,14 @@ export interface Crossing {
   readonly laterPackets: number;
   readonly arrivesAtMs: number;
   readonly ackedAtMs: number;
+  readonly isLastAckLost: boolean;
 }
 
 /** The way from one host's uplink to another's downlink. It says at once what will become of a burst. */
 export class Route {
   /** Without it no packet is ever lost: a full queue holds its senders back, where it would else drop packets. */
   private readonly loss: PacketLoss | undefined;
+  private readonly ackLoss: PacketLoss | undefined;
 
   constructor(
     readonly from: Host,
@@ -30,7 +32,9 @@ export class Route {
     random: (() => number) | undefined,
   ) {
     const lossShare = from.access.lossShare + to.access.lossShare;
-    this.loss = random && lossShare ? new PacketLoss(lossShare, random) : undefined;
+    if (!random || !lossShare) return;
+    this.loss = new PacketLoss(lossShare, random);
+    this.ackLoss = new PacketLoss(lossShare, random);
   }
 
   get burstBytes(): number {
@@ -74,6 +78,7 @@ export class Route {
       laterPackets: loss && pastDownlink === packets ? loss.packetsSince : 0,
       arrivesAtMs: throughAtMs + latencyMs,
       ackedAtMs: throughAtMs + 2 * latencyMs + Math.max(to.uplink.waitMs(nowMs), from.downlink.waitMs(nowMs)),
+      isLastAckLost: this.ackLoss?.among(1) === 1,
     };
   }
 

@@ -38,6 +38,11 @@ export class SizedPayloads implements Payloads, Checker {
     return new Uint8Array(this.media, start, length);
   }
 
+  /** Bytes of which only the length matters. */
+  standIn(length: number): Bytes {
+    return new Uint8Array(this.media, 0, length);
+  }
+
   isSame(a: Bytes, b: Bytes): boolean {
     return a.length === b.length && markOf(a) === markOf(b);
   }

@@ -2,7 +2,7 @@
 export interface Burst {
   readonly bytes: number;
   readonly sentAtMs: number;
-  readonly ackedAtMs: number;
+  ackedAtMs: number;
   /** All that the channel had had acknowledged when they left. */
   readonly ackedBytesBefore: number;
 }

@@ -56,7 +56,7 @@ export class Channel {
   /** What the writes and acknowledgements of this moment let out. */
   private releasedBytes = 0;
   private releasedAtMs = 0;
-  private awaitsAck = false;
+  private awaitedAckAtMs = Infinity;
   private awaitsLine = false;
   private closed = false;
 
@@ -154,8 +154,8 @@ export class Channel {
   /** If all that is on its way is lost, its resending takes over. */
   private awaitAck(): void {
     const atMs = this.flight.nextAckAtMs;
-    if (this.awaitsAck || atMs === undefined) return;
-    this.awaitsAck = true;
+    if (atMs === undefined || atMs >= this.awaitedAckAtMs) return;
+    this.awaitedAckAtMs = atMs;
     this.clock.quietlyAt(atMs, this.onAck);
   }
 
@@ -165,7 +165,8 @@ export class Channel {
   }
 
   private readonly onAck = (): void => {
-    this.awaitsAck = false;
+    if (this.clock.nowMs() !== this.awaitedAckAtMs) return;
+    this.awaitedAckAtMs = Infinity;
     this.pump();
   };
 

@@ -29,15 +29,20 @@ export interface OriginSettings {
 }
 
 /** `abandoned` is what had been sent when a request was aborted, or its viewer left. */
-export const OTHER_REASONS = ['notary', 'abandoned', 'underWay'] as const;
-export type OtherReason = (typeof OTHER_REASONS)[number];
+type OtherReason = 'notary' | 'abandoned' | 'underWay';
 
-export interface VirtualRequest extends OriginRequest {
-  /** With it, nothing is handed over until the answer is whole, as by a stock player's loader. It hears of each chunk. */
-  readonly onProgress?: (bytes: number) => void;
+export interface WholeRequest extends Omit<OriginRequest, 'onChunk'> {
+  readonly onProgress?: (chunkBytes: number) => void;
+}
+
+export interface WholeAnswer {
+  /** Only its length means anything. */
+  readonly standIn: Bytes;
+  handOver(onChunk: OriginRequest['onChunk']): void;
 }
 
 interface File {
+  readonly position: number;
   /** Empty unless the stream is packaged. */
   readonly sealBox: Bytes;
   readonly piece: Bytes;
@@ -78,10 +83,12 @@ export class VirtualOrigin {
   bytes = 0;
   /** The parts of `bytes` that no viewer has taken. */
   readonly otherBytes: Record<OtherReason, number> = { notary: 0, abandoned: 0, underWay: 0 };
+  /** `bytes` again, by the place of their segment in the stream. */
+  readonly bytesByPosition = new Map<number, number>();
   private readonly notaryHost = new Host(Infinity, Infinity);
   private transfers = 0;
   private readonly files = new Map<string, File>();
-  /** By viewer: its open connections that carry no request, the last used last. */
+  /** By viewer: its open connections that carry no request, the last used last. The manifest opened the first. */
   private readonly idle = new WeakMap<Host, Tcp[]>();
 
   /** With a `sealer`, files are packaged. */
@@ -102,31 +109,53 @@ export class VirtualOrigin {
     return file;
   }
 
-  async fetch(to: Host, request: VirtualRequest): Promise<void> {
+  async fetch(to: Host, request: OriginRequest): Promise<void> {
     const { otherBytes } = this;
-    const { signal, onProgress } = request;
-    const held: [Bytes, number][] = [];
-    let untakenBytes = 0;
+    let underWayBytes = 0;
     const count = (bytes: number): void => {
-      untakenBytes += bytes;
+      underWayBytes += bytes;
       otherBytes.underWay += bytes;
     };
-    const handOver = (chunk: Bytes, offset: number): void => {
+    const onChunk = (chunk: Bytes, offset: number): void => {
       count(-chunk.length);
       request.onChunk(chunk, offset);
     };
+    try {
+      await this.send(to, { ...request, onChunk }, count);
+    } finally {
+      otherBytes.abandoned += underWayBytes;
+      count(-underWayBytes);
+    }
+  }
+
+  /** Keeps the chunks back until all have come. They count as abandoned unless they are handed over. */
+  async fetchWhole(to: Host, { onProgress, ...request }: WholeRequest): Promise<WholeAnswer> {
+    const { otherBytes } = this;
+    const chunks: [Bytes, number][] = [];
+    let heldBytes = 0;
     const hold = (chunk: Bytes, offset: number): void => {
-      held.push([chunk, offset]);
-      onProgress!(chunk.length);
+      chunks.push([chunk, offset]);
+      heldBytes += chunk.length;
+      otherBytes.underWay += chunk.length;
+      onProgress?.(chunk.length);
     };
     try {
-      await this.send(to, { ...request, onChunk: onProgress ? hold : handOver }, count);
-      signal.throwIfAborted();
-      for (const [chunk, offset] of held) handOver(chunk, offset);
+      await this.fetch(to, { ...request, onChunk: hold });
     } finally {
-      otherBytes.abandoned += untakenBytes;
-      count(-untakenBytes);
+      otherBytes.underWay -= heldBytes;
+      otherBytes.abandoned += heldBytes;
     }
+    const handOver: WholeAnswer['handOver'] = (onChunk) => {
+      otherBytes.abandoned -= heldBytes;
+      heldBytes = 0;
+      for (const [chunk, offset] of chunks) onChunk(chunk, offset);
+    };
+    return { standIn: this.payloads.standIn(heldBytes), handOver };
+  }
+
+  lengthOf(url: string): number {
+    const { sealBox, piece } = this.file(url);
+    return sealBox.length + piece.length;
   }
 
   async fetchForNotary(url: string): Promise<BlockHashes> {
@@ -142,9 +171,10 @@ export class VirtualOrigin {
   }
 
   private async send(to: Host, request: OriginRequest, onSent: (bytes: number) => void): Promise<void> {
-    const { clock } = this;
+    const { clock, bytesByPosition } = this;
+    const { position } = this.file(request.url);
     const { latencyMs } = this.settings;
-    const idle = this.idle.get(to) ?? [];
+    const idle = this.idle.get(to) ?? [new Tcp()];
     this.idle.set(to, idle);
     const handshakeMs = idle.length ? 0 : this.roundTripMs(to);
     const tcp = idle.pop() ?? new Tcp();
@@ -153,6 +183,7 @@ export class VirtualOrigin {
     const channel = new Channel(clock, this.host, to, () => latencyMs, tcp, this.random);
     channel.onSent = (bytes) => {
       this.bytes += bytes;
+      bytesByPosition.set(position, (bytesByPosition.get(position) ?? 0) + bytes);
       onSent(bytes);
     };
     const bitsPerSecond = Math.min(to.downBitsPerSecond, this.host.upBitsPerSecond / ++this.transfers);
@@ -188,6 +219,6 @@ export class VirtualOrigin {
     };
     const none = new Uint8Array();
     const content = { piece: packagedPieceId(track, position), sourceDigest: none, sealedAtMs: 0, ...hashes };
-    return { sealBox: sealer ? sealedFile(sealer.seal(STREAM, content), none) : none, piece, hashes };
+    return { position, sealBox: sealer ? sealedFile(sealer.seal(STREAM, content), none) : none, piece, hashes };
   }
 }

@@ -14,11 +14,15 @@ const createSwarm = () =>
     pieceBytes: () => 300_000,
   });
 
-async function get(swarm, { engine }, position, leftMs, more = {}) {
+function ask(swarm, { engine }, position, leftMs, more = {}) {
   const dueAtMs = swarm.clock.nowMs() + leftMs;
   const timeLeftMs = () => dueAtMs - swarm.clock.nowMs();
   const request = { track: 'v', position, url: pieceUrl('v', position), durationMs: 2000, timeLeftMs, ...more };
-  const delivered = engine.get(request);
+  return engine.get(request);
+}
+
+async function get(swarm, seat, position, leftMs, more) {
+  const delivered = ask(swarm, seat, position, leftMs, more);
   await swarm.clock.run(leftMs + 2000);
   return delivered;
 }
@@ -34,6 +38,24 @@ test.each(['off', 'on'])('with coding %s, a liar is caught though payloads are o
   expect(viewer.engine.stats().codedBytes > 0).toBe(coding === 'on');
   expect(swarm.violations()).toEqual([]);
 });
+
+test.each([
+  [1e6, true],
+  [50e6, false],
+])(
+  'on an uplink of %d bit/s, pings meet a queue of blocks and uploads back off: %s',
+  async (upBitsPerSecond, backsOff) => {
+    const swarm = createSwarm();
+    const holder = swarm.join({ ...LINK, upBitsPerSecond });
+    const takers = [1, 2, 3, 4].map(() => swarm.join(LINK));
+    for (const seat of [holder, ...takers]) await get(swarm, seat, 9, 0);
+    for (const index of takers.keys()) await get(swarm, holder, index, 0);
+    for (const [index, seat] of takers.entries()) void ask(swarm, seat, index, 30_000);
+    await swarm.clock.run(8000);
+    expect(holder.engine.stats().uploadedBytes).toBeGreaterThan(300_000);
+    expect(holder.engine.stats().uploadLimit === 'delay').toBe(backsOff);
+  },
+);
 
 test('an engine that takes blocks unchecked is reported', async () => {
   const swarm = createSwarm();

@@ -34,6 +34,13 @@ function variantJson({ label, setup, outcomes }: VariantResult): object {
     viewers: setup.viewers,
     seconds: setup.seconds,
     ...summary(outcomes.map(({ figures }) => figures)),
+    originBytes: mean(outcomes.map(({ originBytes }) => originBytes)),
+    originBytesByReason: Object.fromEntries(
+      [...outcomes[0]!.originBytesByReason.keys()].map((reason) => [
+        reason,
+        mean(outcomes.map(({ originBytesByReason }) => originBytesByReason.get(reason)!)),
+      ]),
+    ),
     byClass: groups('byClass'),
     byQuality: groups('byQuality'),
     violations: violationsOf(outcomes),

@@ -25,7 +25,13 @@ function cell(name: FigureName, seeds: readonly (Figures | undefined)[]): string
   return mean(values).toFixed(digits) + interval + unit;
 }
 
-/** The figures, and then those of each class and quality where there are several. */
+function reasonCell(reason: string, outcomes: VariantResult['outcomes']): string {
+  const bytes = mean(outcomes.map(({ originBytesByReason }) => originBytesByReason.get(reason)!));
+  const share = bytes / mean(outcomes.map(({ originBytes }) => originBytes));
+  return bytes && Number.isFinite(share) ? `${(100 * share).toFixed(1)}%` : '';
+}
+
+/** The figures, the reasons for origin bytes, and then the figures of each class and quality where there are several. */
 export function tablesOf({ variants }: Result): Table[] {
   const row = (title: string, cellOf: (variant: VariantResult) => string): string[] => [title, ...variants.map(cellOf)];
   const table = (title: string, rows: string[][]): Table => [
@@ -57,6 +63,12 @@ export function tablesOf({ variants }: Result): Table[] {
         ),
       ),
     ]),
+    table(
+      'Origin bytes, by reason',
+      [...variants[0]!.outcomes[0]!.originBytesByReason.keys()].map((reason) =>
+        row(reason, ({ outcomes }) => reasonCell(reason, outcomes)),
+      ),
+    ),
     table('By class', groups('byClass', CLASS_FIGURES)),
     table('By quality', groups('byQuality', hasRenditions ? QUALITY_FIGURES : ['timeShare'])),
   ].filter((rows) => rows.length > 1);

@@ -101,6 +101,7 @@ export const setupSchema = z.strictObject({
   viewers: z.int().min(1).max(MAX_VIEWERS),
   seconds: seconds.min(1),
   warmUpSeconds: seconds.default(0),
+  countedSegments: z.int().min(1).optional(),
   stream,
   player: player.prefault({}),
   network: network.prefault({}),
