@@ -43,7 +43,7 @@ test('passes a profile on to other viewers clamped, and with no field of its own
 
 async function suggestionsAmong(size, seed) {
   const random = vi.fn(seededRandom(seed));
-  const rooms = new MemoryRooms(random);
+  const rooms = new MemoryRooms(random, () => 0);
   const members = Array.from({ length: size }, (_, place) => ({ id: String(place), room: 'room' }));
   for (const [place, member] of members.entries()) {
     await rooms.join(member);

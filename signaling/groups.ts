@@ -45,6 +45,10 @@ export class Groups {
     return this.reports.get(id)?.profile;
   }
 
+  sizeOf(group: string): number {
+    return this.groups.get(group)?.pool.size ?? 0;
+  }
+
   draw(group: string, size: number, except: readonly string[]): string[] {
     return this.groups.get(group)?.pool.draw(size, except) ?? [];
   }

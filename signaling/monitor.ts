@@ -32,6 +32,7 @@ export class Monitor {
   private readonly joins = this.counter('joins', 'Viewers welcomed.');
   private readonly refusals = this.counter('refusals', 'Viewers turned away.', ['code']);
   private readonly seals = this.counter('seal_requests', 'Answers of the notary.', ['result']);
+  private readonly seats = this.counter('seat_requests', 'Asks for a seat.', ['result']);
   private readonly tallies = Object.entries(TALLY_COUNTERS).map(
     ([field, [name, help]]) => [field as keyof Tally, this.counter(name, help)] as const,
   );
@@ -50,6 +51,10 @@ export class Monitor {
 
   askedForSeal(result: string): void {
     this.seals.inc({ result });
+  }
+
+  askedForSeat(isSeated: boolean): void {
+    this.seats.inc({ result: isSeated ? 'seated' : 'unseated' });
   }
 
   add(tally: Tally): void {

@@ -1,14 +1,18 @@
 import { groupOf, overlayGroup } from '../src/protocol/profile.ts';
-import type { OverlayFigures, ReportMessage, Suggestions, TrackNames } from '../src/protocol/signaling-messages.ts';
+import { seatsFor } from '../src/protocol/seats.ts';
+import type {
+  OverlayFigures,
+  ReportMessage,
+  Seating,
+  SeatMessage,
+  Suggestions,
+  TrackNames,
+} from '../src/protocol/signaling-messages.ts';
 import { Groups } from './groups.ts';
 import { Pool } from './pool.ts';
 import { Roster } from './roster.ts';
-
-/** Suggested beside the roster's: from the viewer's own group, and from each adjacent overlay. */
-export const KIN = 6;
-export const ADJACENT = 3;
-/** Suggested first, from the viewer's own network. Under half of the links that it offers, so no office is an island. */
-export const NEARBY = 3;
+import { SeatLines } from './seat-lines.ts';
+import { CONTEMPORARIES, type Draw, suggestNeighbours } from './suggestion.ts';
 
 /** A viewer, as its room sees it. */
 export interface Member {
@@ -32,6 +36,10 @@ export interface Rooms {
   /** Replaces the member's last report. Does nothing for a member that was displaced. */
   report(member: Member, report: ReportMessage): Promise<void>;
   figures(member: Member, overlays: readonly number[]): Promise<OverlayFigures[]>;
+  /** Puts the member in the line for a piece, if it may queue, and says where it stands. */
+  seat(member: Member, piece: SeatMessage, mayQueue: boolean): Promise<Seating>;
+  /** Keeps a viewer from further seats for a while. Does nothing unless it is in the doubter's room. */
+  bar(doubter: Member, id: string): Promise<void>;
   /** The room's size, this member included. */
   audience(member: Pick<Member, 'room'>): Promise<number>;
   /** Those of the first member who had any. They hold until the room is empty. */
@@ -50,8 +58,14 @@ interface Room {
 
 export class MemoryRooms implements Rooms {
   private readonly rooms = new Map<string, Room>();
+  private readonly lines: SeatLines;
 
-  constructor(private readonly random: () => number) {}
+  constructor(
+    private readonly random: () => number,
+    nowMs: () => number,
+  ) {
+    this.lines = new SeatLines(nowMs);
+  }
 
   async join(member: Member): Promise<void> {
     const room: Room = this.rooms.get(member.room) ?? {
@@ -84,17 +98,38 @@ export class MemoryRooms implements Rooms {
     if (room.roster.size === 0) this.rooms.delete(member.room);
   }
 
-  async suggest({ id, room, network = '' }: Member, adjacent: readonly number[] = []): Promise<Suggestions> {
-    const { roster, groups, networks } = this.rooms.get(room) ?? {};
-    if (!roster || !groups) return { peers: [], audience: 0 };
-    const pool = networks?.get(network);
-    // A network that everyone is on, such as an untrusted proxy's, sets nobody apart.
-    const nearby = pool && pool.size < roster.size ? pool.draw(NEARBY, [id]) : [];
-    const ids = [...nearby, ...roster.suggest(id).filter((other) => !nearby.includes(other))];
+  async suggest(member: Member, adjacent: readonly number[] = []): Promise<Suggestions> {
+    const room = this.rooms.get(member.room);
+    if (!room) return { peers: [], audience: 0 };
+    const { id } = member;
+    const { roster, groups } = room;
+    const network = networkApart(room, member);
     const profile = groups.profileOf(id);
-    if (profile) ids.push(...groups.draw(groupOf(profile), KIN, [id, ...ids]));
-    for (const overlay of adjacent) ids.push(...groups.draw(overlayGroup(overlay), ADJACENT, [id, ...ids]));
-    return { peers: ids.map((peer) => ({ id: peer, profile: groups.profileOf(peer) })), audience: roster.size };
+    const from = (group: string): Draw => groups.draw.bind(groups, group);
+    const peers = suggestNeighbours(id, {
+      earlier: roster.beside(id, 'earlier', CONTEMPORARIES),
+      later: roster.beside(id, 'later', CONTEMPORARIES),
+      anyone: roster.draw.bind(roster),
+      nearby: network?.draw.bind(network),
+      kin: profile && from(groupOf(profile)),
+      adjacent: adjacent.map(overlayGroup).map(from),
+      profileOf: (other) => groups.profileOf(other),
+      hasJoinedEarlier: (other) => roster.isEarlier(other, id),
+    });
+    return { peers, audience: roster.size };
+  }
+
+  async seat(member: Member, piece: SeatMessage, mayQueue: boolean): Promise<Seating> {
+    const room = this.rooms.get(member.room);
+    const overlay = room?.groups.profileOf(member.id)?.overlay;
+    const viewers = overlay === undefined ? room?.roster.size : room?.groups.sizeOf(overlayGroup(overlay));
+    const isApart = room !== undefined && networkApart(room, member) !== undefined;
+    const asker = { room: member.room, id: member.id, network: member.network, isApart, mayQueue };
+    return this.lines.ask(asker, piece, seatsFor(viewers ?? 0));
+  }
+
+  async bar({ room }: Member, id: string): Promise<void> {
+    if (this.rooms.get(room)?.roster.has(id)) this.lines.bar(room, id);
   }
 
   async report(member: Member, report: ReportMessage): Promise<void> {
@@ -120,6 +155,12 @@ export class MemoryRooms implements Rooms {
     addressee?.deliver(from.id, data);
     return addressee !== undefined;
   }
+}
+
+/** Those on the member's network, unless that is everyone. */
+function networkApart({ networks, roster }: Room, { network = '' }: Member): Pool | undefined {
+  const pool = networks.get(network);
+  return pool && pool.size < roster.size ? pool : undefined;
 }
 
 function leaveNetwork({ networks }: Room, { id, network = '' }: Member): void {

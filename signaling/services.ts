@@ -12,6 +12,7 @@ import { RedisSources } from './redis/redis-sources.ts';
 import { MemoryRooms, type Rooms } from './rooms.ts';
 import { generateSealingKey } from './sealer.ts';
 import type { Settings } from './settings.ts';
+import { processNowMs } from './token-bucket.ts';
 
 /** What all sessions of one server share. */
 export interface Services {
@@ -44,7 +45,7 @@ export function startServices(settings: Settings, ice: IceServers, onNewKey: () 
   }
   if (signingKeys.length === 0) cluster?.onEnrolled(() => void agreeOnKey());
 
-  const rooms = cluster ? new RedisRooms(cluster) : new MemoryRooms(Math.random);
+  const rooms = cluster ? new RedisRooms(cluster) : new MemoryRooms(Math.random, processNowMs);
   const paths = settings.rules.ignorePaths.every(isSurelyLinear) ? undefined : new PathMatcher();
   const marks = cluster ? new RedisMarks(cluster) : new MemoryMarks();
   return { settings, rooms, marks, notary, ice, paths, monitor: new Monitor(log), cluster };

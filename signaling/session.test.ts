@@ -12,6 +12,7 @@ test("welcomes a packaged stream's viewers to the room that its seals name", asy
   const second = await site.join({ sealed: 'packaged', url: `${site.url}/master.m3u8` });
   expect(second.welcome).toEqual({
     type: 'welcome',
+    seats: true,
     id: expect.stringMatching(/^[\w-]{20}$/),
     stream: 'packaged',
     nowMs: expect.closeTo(Date.now(), -5),

@@ -15,10 +15,10 @@ import { locate } from './locating.ts';
 import { NotaryDesk } from './notary/notary-desk.ts';
 import type { OriginAccess } from './origin-access.ts';
 import type { BoundedMatch } from './path-matcher.ts';
-import { answerInRoom } from './room-messages.ts';
+import { RoomDesk } from './room-desk.ts';
 import type { Member } from './rooms.ts';
 import type { Services } from './services.ts';
-import { type Rate, TokenBucket } from './token-bucket.ts';
+import { processNowMs, type Rate, TokenBucket } from './token-bucket.ts';
 import { parseViewerMessage, Refusal } from './viewer-messages.ts';
 import { ViewerSocket } from './viewer-socket.ts';
 
@@ -31,6 +31,7 @@ const LOCATE_RATE: Rate = { burst: 200, perSecond: 2 };
 /** One viewer's conversation with the server, from its join until its socket closes. */
 export class Session {
   private readonly socket: ViewerSocket;
+  private readonly roomDesk: RoomDesk;
   private readonly tallies = new TokenBucket(TALLY_RATE);
   private readonly locates = new TokenBucket(LOCATE_RATE);
   private member: (Member & Admission) | undefined;
@@ -48,6 +49,7 @@ export class Session {
     private readonly access: OriginAccess,
     private readonly services: Services,
   ) {
+    this.roomDesk = new RoomDesk(services.rooms, processNowMs);
     this.socket = new ViewerSocket(
       webSocket,
       stream,
@@ -88,7 +90,7 @@ export class Session {
 
   private async handle(message: ViewerMessage): Promise<void> {
     const { member, socket } = this;
-    const { rooms, monitor } = this.services;
+    const { monitor } = this.services;
     // Even from a socket that has closed since: a viewer sends one as it leaves.
     if (message.type === 'tally' && member) return void (this.tallies.take() && monitor.add(message));
     if (!socket.isOpen) return;
@@ -96,7 +98,8 @@ export class Session {
     if (!member) throw new Refusal('bad-message', 'The first message must be a join.');
     if (message.type === 'notarize') return this.notarize(message);
     if (message.type === 'locate') return this.locate(message, member);
-    const answer = await answerInRoom(rooms, member, message);
+    const answer = await this.roomDesk.answer(member, message);
+    if (answer?.type === 'seated') monitor.askedForSeat(answer.place < answer.seats);
     if (answer) socket.send(answer);
   }
 
@@ -156,6 +159,7 @@ export class Session {
       trustedMesh: settings.trustedMesh || undefined,
       notary: rules && { keys: notary.keys, rules, exactUrls: settings.exactUrls || undefined },
       locates: member.isMovable || undefined,
+      seats: true,
       tracks,
       ...suggestions,
     });

@@ -51,6 +51,15 @@ export function parseViewerMessage(json: string): ViewerMessage {
       return parseNotarize(fields);
     case 'locate':
       return parseLocate(fields);
+    case 'seat':
+      return {
+        type: 'seat',
+        track: integer(fields, 'track', MAX_U32),
+        position: integer(fields, 'position'),
+        durationMs: clamped(fields, 'durationMs', MAX_U32),
+      };
+    case 'doubt':
+      return { type: 'doubt', id: text(fields, 'id', 1, MAX_ID_LENGTH) };
     case 'relay':
       if (!isShallow(fields.data, MAX_RELAY_DEPTH)) throw mustBe('"data"', `at most ${MAX_RELAY_DEPTH} levels deep`);
       return { type: 'relay', to: text(fields, 'to', 1, MAX_ID_LENGTH), data: fields.data };
@@ -63,7 +72,7 @@ export function parseViewerMessage(json: string): ViewerMessage {
     case 'tally':
       return parseTally(fields);
     default:
-      throw mustBe('"type"', 'join, locate, notarize, relay, report, suggest, survey or tally');
+      throw mustBe('"type"', 'doubt, join, locate, notarize, relay, report, seat, suggest, survey or tally');
   }
 }
 

@@ -62,7 +62,7 @@ test("suggests the same network first, then those who joined nearest in time, an
   let latest;
   for (let count = 0; count < 40; count++) latest = await a.join({}, from(`198.51.100.${count}`));
   const viewer = await b.join({}, from('203.0.113.1'));
-  expect(viewer.welcome.peers.slice(0, 2)).toEqual([{ id: housemate.id }, { id: latest.id }]);
+  expect(viewer.welcome.peers.slice(0, 2)).toEqual([{ id: housemate.id, near: true }, { id: latest.id }]);
   expect(new Set(idsOf(viewer.welcome)).size).toBeGreaterThanOrEqual(12);
   viewer.send({ type: 'suggest', adjacent: [7] });
   expect(idsOf(await viewer.next(ofType('suggestions')))).toContain(rare.id);

@@ -1,21 +1,27 @@
 import { groupOf, overlayGroup, type Profile } from '../../src/protocol/profile.ts';
+import { seatsFor } from '../../src/protocol/seats.ts';
 import type {
-  Candidate,
   OverlayFigures,
   ReportMessage,
+  Seating,
+  SeatMessage,
   Suggestions,
   TrackNames,
 } from '../../src/protocol/signaling-messages.ts';
 import { digest } from '../admission.ts';
 import { figuresOf, hundredths } from '../groups.ts';
-import { ADJACENT, KIN, type Member, MemoryRooms, NEARBY, type Rooms } from '../rooms.ts';
-import { alternate, CONTEMPORARIES, SUGGESTIONS } from '../roster.ts';
+import { type Member, MemoryRooms, type Rooms } from '../rooms.ts';
+import { BARRED_MS, lineKeptMs, MAX_LINES, MAX_ROOM_LINES } from '../seat-lines.ts';
+import { CONTEMPORARIES, type Draw, SUGGESTIONS, suggestNeighbours } from '../suggestion.ts';
+import { processNowMs } from '../token-bucket.ts';
 import type { Cluster } from './cluster.ts';
 
 const RESTORED_AT_ONCE = 200;
+/** From each pool. The spare ones stand in for the viewer itself, and for those whom another list has given. */
+const LISTED = SUGGESTIONS + 4;
 
 /** A viewer, as Redis holds it. `up` and `peer` are its report's copies, in hundredths. */
-interface Seat {
+interface Entry {
   readonly node: string;
   readonly atMs: number;
   readonly network?: string;
@@ -30,7 +36,7 @@ type Letter = { readonly room: string; readonly to: string } & (
   { readonly from: string; readonly data: unknown } | { readonly displacedAtMs: number }
 );
 
-type Drawn = [id: string, seat: string][];
+type Listed = [id: string, entry: string][];
 
 interface Guest {
   readonly member: Member;
@@ -40,7 +46,7 @@ interface Guest {
 
 /** Rooms that span nodes. Each node also keeps its own viewers, to serve them without Redis and to fill it again. */
 export class RedisRooms implements Rooms {
-  private readonly local = new MemoryRooms(Math.random);
+  private readonly local = new MemoryRooms(Math.random, processNowMs);
   private readonly guests = new Map<string, Guest>();
 
   constructor(private readonly cluster: Cluster) {
@@ -52,7 +58,7 @@ export class RedisRooms implements Rooms {
     await this.cluster.started;
     const guest = { member, atMs: Date.now() };
     this.guests.set(placeOf(member), guest);
-    await Promise.all([this.local.join(member), this.seat(guest, true)]);
+    await Promise.all([this.local.join(member), this.enter(guest, true)]);
   }
 
   async leave(member: Member): Promise<void> {
@@ -66,37 +72,58 @@ export class RedisRooms implements Rooms {
 
   async suggest(member: Member, adjacent: readonly number[] = []): Promise<Suggestions> {
     const { id, room } = member;
-    const profile = this.guestOf(member)?.report?.profile;
+    const { atMs = Infinity, report: { profile } = {} } = this.guestOf(member) ?? {};
     const pools = [networkPool(member) ?? '', profile ? groupOf(profile) : '', ...adjacent.map(overlayGroup)];
-    const answer = await this.cluster.run<[number, Drawn, Drawn, Drawn, Drawn, Drawn, ...Drawn[]]>(
+    const answer = await this.cluster.run<[number, Listed, Listed, Listed, Listed, Listed, ...Listed[]]>(
       'draw',
-      ...[room, id, CONTEMPORARIES, SUGGESTIONS + 1, ...pools],
+      ...[room, id, CONTEMPORARIES, LISTED, ...pools],
     );
     if (!answer) return this.local.suggest(member, adjacent);
 
-    const [audience, earlier, later, anyone, nearby, kin, ...beside] = answer;
-    const taken = new Set([id]);
-    function take(drawn: Drawn, count: number): Candidate[] {
-      const fresh = drawn.filter(([other]) => !taken.has(other)).slice(0, count);
-      for (const [other] of fresh) taken.add(other);
-      return fresh.map(([other, seat]) => ({ id: other, profile: (JSON.parse(seat) as Seat).profile }));
-    }
-    const first = take(shuffled(nearby), NEARBY);
-    const contemporaries = take(alternate(earlier.toReversed(), later), CONTEMPORARIES);
-    const peers = [
-      ...first,
-      ...alternate(contemporaries, take(shuffled(anyone), SUGGESTIONS - contemporaries.length)),
-      ...take(shuffled(kin), KIN),
-      ...beside.flatMap((drawn) => take(shuffled(drawn), ADJACENT)),
-    ];
+    const [audience, ...lists] = answer;
+    const [earlier, later, anyone, nearby, kin, ...beside] = lists;
+    const entries = new Map(lists.flat());
+    const entryOf = (other: string): Entry => JSON.parse(entries.get(other)!) as Entry;
+    const peers = suggestNeighbours(id, {
+      earlier: idsOf(earlier).toReversed(),
+      later: idsOf(later),
+      anyone: drawFrom(anyone),
+      nearby: drawFrom(nearby),
+      kin: drawFrom(kin),
+      adjacent: beside.map(drawFrom),
+      profileOf: (other) => entryOf(other).profile,
+      hasJoinedEarlier: (other) => entryOf(other).atMs < atMs || (entryOf(other).atMs === atMs && other < id),
+    });
     return { peers, audience };
+  }
+
+  async seat(member: Member, piece: SeatMessage, mayQueue: boolean): Promise<Seating> {
+    const { id, room } = member;
+    const overlay = this.guestOf(member)?.report?.profile.overlay;
+    const viewers = await this.cluster.run<number>(
+      'audience',
+      room,
+      overlay === undefined ? '' : overlayGroup(overlay),
+    );
+    const answer = await this.cluster.run<[place: number, seats: number, holders: string[]]>(
+      'seat',
+      ...[room, id, networkPool(member) ?? '', String(mayQueue), `${piece.track}:${piece.position}`],
+      ...[seatsFor(viewers ?? 0), lineKeptMs(piece), MAX_ROOM_LINES, MAX_LINES],
+    );
+    if (!answer) return this.local.seat(member, piece, mayQueue);
+    const [place, seats, holders] = answer;
+    return { place, seats, holders };
+  }
+
+  async bar(doubter: Member, id: string): Promise<void> {
+    await Promise.all([this.local.bar(doubter, id), this.cluster.run('bar', doubter.room, id, BARRED_MS)]);
   }
 
   async report(member: Member, report: ReportMessage): Promise<void> {
     const guest = this.guestOf(member);
     if (!guest) return;
     guest.report = report;
-    await Promise.all([this.local.report(member, report), this.seat(guest, false)]);
+    await Promise.all([this.local.report(member, report), this.enter(guest, false)]);
   }
 
   async figures(member: Member, overlays: readonly number[]): Promise<OverlayFigures[]> {
@@ -112,7 +139,7 @@ export class RedisRooms implements Rooms {
   }
 
   async audience(member: Pick<Member, 'room'>): Promise<number> {
-    return (await this.cluster.run<number>('audience', member.room)) ?? this.local.audience(member);
+    return (await this.cluster.run<number>('audience', member.room, '')) ?? this.local.audience(member);
   }
 
   async relay(from: Member, to: string, data: unknown): Promise<boolean> {
@@ -127,8 +154,8 @@ export class RedisRooms implements Rooms {
     return guest?.member === member ? guest : undefined;
   }
 
-  private async seat({ member, atMs, report }: Guest, isJoin: boolean): Promise<void> {
-    const seat: Seat = {
+  private async enter({ member, atMs, report }: Guest, isJoin: boolean): Promise<void> {
+    const entry: Entry = {
       node: this.cluster.node,
       atMs,
       network: networkPool(member),
@@ -137,8 +164,8 @@ export class RedisRooms implements Rooms {
       up: hundredths(report?.uploadCopies),
       peer: hundredths(report?.peerCopies),
     };
-    const isSeated = await this.cluster.run('seat', member.room, member.id, JSON.stringify(seat), String(isJoin));
-    if (isSeated === 0) member.displace();
+    const isEntered = await this.cluster.run('enter', member.room, member.id, JSON.stringify(entry), String(isJoin));
+    if (isEntered === 0) member.displace();
   }
 
   /** In batches, so that relays and the lease are not held up behind a whole node's viewers. */
@@ -147,7 +174,7 @@ export class RedisRooms implements Rooms {
     const guests = [...this.guests.values()];
     while (guests.length > 0 && node === this.cluster.node) {
       const batch = guests.splice(0, RESTORED_AT_ONCE).filter(({ member }) => this.guestOf(member));
-      await Promise.all(batch.map((guest) => this.seat(guest, false)));
+      await Promise.all(batch.map((guest) => this.enter(guest, false)));
     }
   }
 
@@ -167,8 +194,13 @@ function networkPool({ network }: Member): string | undefined {
   return network && `network ${digest('network', network)}`;
 }
 
+function idsOf(listed: Listed): string[] {
+  return listed.map(([id]) => id);
+}
+
 /** Redis draws at random, but gives a small set in its stored order. */
-function shuffled(drawn: Drawn): Drawn {
-  const keyed = drawn.map((entry) => ({ entry, key: Math.random() }));
-  return keyed.sort((a, b) => a.key - b.key).map(({ entry }) => entry);
+function drawFrom(listed: Listed): Draw {
+  const keyed = idsOf(listed).map((id) => ({ id, key: Math.random() }));
+  const ids = keyed.sort((a, b) => a.key - b.key).map(({ id }) => id);
+  return (count, except) => ids.filter((id) => !except.includes(id)).slice(0, count);
 }

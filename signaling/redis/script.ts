@@ -5,12 +5,15 @@ export const PREFIX = 'layercast:1:';
  * All that nodes ask of Redis, as one script whose first argument names the step. Each step is atomic.
  *
  *   nodes              sorted set  node -> when its lease ends. A node is named PROCESS.TERM
- *   node:NODE          set         "ROOM ID" of each of its seats
- *   seats:ROOM         hash        id -> `Seat`
+ *   node:NODE          set         "ROOM ID" of each of its entries
+ *   seats:ROOM         hash        id -> `Entry`
  *   order:ROOM         sorted set  id -> when it joined
  *   pool:ROOM:NAME     set         the ids in a group, or on a network
  *   sums:ROOM:GROUP    hash        up, peer: sums of the group's reports
  *   tracks:ROOM        string      the room's names for its tracks
+ *   line:ROOM:PIECE    string      the holders of a piece's seats, their networks, and how many wait
+ *   lines, lines:ROOM  sorted set  the key of a line -> when it ends
+ *   bar:ROOM:ID        string      there while a viewer is barred from seats
  *   mark:DIGEST        string      the stream of the room in which a piece was last fetched
  *   source:DIGEST      string      what the notary's last fetch showed
  *   fetcher:DIGEST     string      who is fetching now
@@ -27,29 +30,29 @@ local function nowMs()
   return time[1] * 1000 + math.floor(time[2] / 1000)
 end
 
-local function processOf(seat)
-  return string.match(seat.node, '^[^.]+')
+local function processOf(entry)
+  return string.match(entry.node, '^[^.]+')
 end
 
-local function seatOf(room, id)
+local function entryOf(room, id)
   local json = call('HGET', P .. 'seats:' .. room, id)
   return json and cjson.decode(json)
 end
 
-local function count(room, id, seat, sign)
+local function count(room, id, entry, sign)
   local change = sign > 0 and 'SADD' or 'SREM'
-  call(change, P .. 'node:' .. seat.node, room .. ' ' .. id)
-  if seat.network then call(change, P .. 'pool:' .. room .. ':' .. seat.network, id) end
-  if not seat.group then return end
-  local pool, sums = P .. 'pool:' .. room .. ':' .. seat.group, P .. 'sums:' .. room .. ':' .. seat.group
+  call(change, P .. 'node:' .. entry.node, room .. ' ' .. id)
+  if entry.network then call(change, P .. 'pool:' .. room .. ':' .. entry.network, id) end
+  if not entry.group then return end
+  local pool, sums = P .. 'pool:' .. room .. ':' .. entry.group, P .. 'sums:' .. room .. ':' .. entry.group
   call(change, pool, id)
   if call('EXISTS', pool) == 0 then return call('DEL', sums) end
-  call('HINCRBY', sums, 'up', string.format('%d', sign * seat.up))
-  call('HINCRBY', sums, 'peer', string.format('%d', sign * seat.peer))
+  call('HINCRBY', sums, 'up', string.format('%d', sign * entry.up))
+  call('HINCRBY', sums, 'peer', string.format('%d', sign * entry.peer))
 end
 
-local function unseat(room, id, seat)
-  count(room, id, seat, -1)
+local function strike(room, id, entry)
+  count(room, id, entry, -1)
   call('HDEL', P .. 'seats:' .. room, id)
   call('ZREM', P .. 'order:' .. room, id)
   if call('EXISTS', P .. 'order:' .. room) == 0 then call('DEL', P .. 'tracks:' .. room) end
@@ -63,7 +66,7 @@ function steps.enrol(node, leaseMs)
   return call('ZADD', P .. 'nodes', nowMs() + leaseMs, node)
 end
 
--- Also clears some seats of a node whose lease has ended. Gives 1 if there may be more.
+-- Also clears some entries of a node whose lease has ended. Gives 1 if there may be more.
 function steps.renew(node, leaseMs)
   requireLease(node)
   steps.enrol(node, leaseMs)
@@ -73,34 +76,34 @@ function steps.renew(node, leaseMs)
   if #places == 0 then call('ZREM', P .. 'nodes', dead) end
   for _, place in ipairs(places) do
     local room, id = string.match(place, '(%S+) (%S+)')
-    local seat = seatOf(room, id)
-    if seat and seat.node == dead then unseat(room, id, seat) end
+    local entry = entryOf(room, id)
+    if entry and entry.node == dead then strike(room, id, entry) end
   end
   return 1
 end
 
 -- Gives 0 if this is no fresh join, and the viewer has since joined on another node.
-function steps.seat(room, id, json, isJoin)
-  local seat, old = cjson.decode(json), seatOf(room, id)
-  requireLease(seat.node)
-  if old and processOf(old) ~= processOf(seat) then
-    if isJoin ~= 'true' and old.atMs > seat.atMs then return 0 end
+function steps.enter(room, id, json, isJoin)
+  local entry, old = cjson.decode(json), entryOf(room, id)
+  requireLease(entry.node)
+  if old and processOf(old) ~= processOf(entry) then
+    if isJoin ~= 'true' and old.atMs > entry.atMs then return 0 end
     call('PUBLISH', P .. 'inbox:' .. processOf(old), cjson.encode({ room = room, to = id, displacedAtMs = old.atMs }))
   end
   if old then count(room, id, old, -1) end
-  count(room, id, seat, 1)
+  count(room, id, entry, 1)
   call('HSET', P .. 'seats:' .. room, id, json)
-  call('ZADD', P .. 'order:' .. room, 'NX', seat.atMs, id)
+  call('ZADD', P .. 'order:' .. room, 'NX', entry.atMs, id)
   return 1
 end
 
 function steps.leave(room, id, process)
-  local seat = seatOf(room, id)
-  if seat and processOf(seat) == process then unseat(room, id, seat) end
+  local entry = entryOf(room, id)
+  if entry and processOf(entry) == process then strike(room, id, entry) end
   return 1
 end
 
--- Gives the room's size, then lists of [id, seat]: those who joined just before, just after, at any time, and each pool's.
+-- Gives the room's size, then lists of [id, entry]: those who joined just before, just after, at any time, and each pool's.
 function steps.draw(room, id, beside, size, ...)
   local order = P .. 'order:' .. room
   local audience, rank = call('ZCARD', order), call('ZRANK', order, id) or 0
@@ -115,8 +118,8 @@ function steps.draw(room, id, beside, size, ...)
     table.insert(lists, isEveryone and {} or call('SRANDMEMBER', pool, size))
   end
   for _, ids in ipairs(lists) do
-    local seats = #ids > 0 and call('HMGET', P .. 'seats:' .. room, unpack(ids))
-    for at, other in ipairs(ids) do ids[at] = { other, seats[at] } end
+    local entries = #ids > 0 and call('HMGET', P .. 'seats:' .. room, unpack(ids))
+    for at, other in ipairs(ids) do ids[at] = { other, entries[at] } end
   end
   return { audience, unpack(lists) }
 end
@@ -130,8 +133,53 @@ function steps.totals(room, ...)
   return totals
 end
 
-function steps.audience(room)
+function steps.audience(room, group)
+  if group ~= '' then return call('SCARD', P .. 'pool:' .. room .. ':' .. group) end
   return call('ZCARD', P .. 'order:' .. room)
+end
+
+-- Lists a new line, and forgets the one that would end first if there are too many.
+local function listLine(list, key, keptMs, most)
+  local now = nowMs()
+  call('ZREMRANGEBYSCORE', list, 0, now)
+  if call('ZCARD', list) >= tonumber(most) then call('DEL', call('ZPOPMIN', list)[1]) end
+  call('ZADD', list, now + keptMs, key)
+  if call('PTTL', list) < tonumber(keptMs) then call('PEXPIRE', list, keptMs) end
+end
+
+-- Gives the asker's place, the number of seats and their holders, by the rules of SeatLines.
+function steps.seat(room, id, network, mayQueue, piece, offered, keptMs, mostInRoom, most)
+  local key = P .. 'line:' .. room .. ':' .. piece
+  local json = call('GET', key)
+  local line = json and cjson.decode(json) or { ids = {}, networks = {}, waiting = 0 }
+  local seats, isServed = math.max(tonumber(offered), #line.ids), false
+  for at, holder in ipairs(line.ids) do
+    if holder == id then return { at - 1, seats, line.ids } end
+    isServed = isServed or (network ~= '' and line.networks[at] == network)
+  end
+  isServed = isServed and steps.audience(room, network) < steps.audience(room, '')
+  if mayQueue ~= 'true' or isServed or call('EXISTS', P .. 'bar:' .. room .. ':' .. id) == 1 then
+    return { seats, seats, line.ids }
+  end
+  local place = #line.ids
+  if place < seats then
+    line.ids[place + 1], line.networks[place + 1] = id, network
+  else
+    place, line.waiting = seats + line.waiting, line.waiting + 1
+  end
+  if json then
+    call('SET', key, cjson.encode(line), 'KEEPTTL')
+  else
+    listLine(P .. 'lines:' .. room, key, keptMs, mostInRoom)
+    listLine(P .. 'lines', key, keptMs, most)
+    call('SET', key, cjson.encode(line), 'PX', keptMs)
+  end
+  return { place, seats, line.ids }
+end
+
+function steps.bar(room, id, barredMs)
+  if entryOf(room, id) then call('SET', P .. 'bar:' .. room .. ':' .. id, 1, 'PX', barredMs) end
+  return 1
 end
 
 function steps.tracks(room, offered)
@@ -152,8 +200,8 @@ function steps.assign(stream, keptMs, ...)
 end
 
 function steps.relay(room, id, letter)
-  local seat = seatOf(room, id)
-  return seat and call('PUBLISH', P .. 'inbox:' .. processOf(seat), letter) or 0
+  local entry = entryOf(room, id)
+  return entry and call('PUBLISH', P .. 'inbox:' .. processOf(entry), letter) or 0
 end
 
 function steps.key(offered)

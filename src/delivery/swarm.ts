@@ -100,6 +100,7 @@ export class Swarm {
     if (message.type === 'figures') return this.survey.answered(message);
     if (message.type === 'relay') return neighbourhood.relayed(message.from, message.data);
     if (message.type === 'gone') return neighbourhood.gone(message.id);
+    if (message.type === 'seated') return;
     if (message.type === 'located') this.locator.answered();
     else if (message.type === 'refused') {
       const code =

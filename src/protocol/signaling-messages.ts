@@ -82,12 +82,24 @@ export interface Tally {
   readonly failedLinks: number;
 }
 
+/** Asks to be one of those who fetch this piece from the origin. Only for a server whose welcome has `seats`. */
+export interface SeatMessage {
+  readonly type: 'seat';
+  readonly track: number;
+  readonly position: number;
+  /** The piece's. Its line is forgotten three of these after the first ask. */
+  readonly durationMs: number;
+}
+
 export type ViewerMessage =
   | ({ readonly type: 'tally' } & Tally)
   | ReportMessage
   | JoinMessage
   | NotarizeMessage
   | LocateMessage
+  | SeatMessage
+  /** That viewer lied or failed to deliver, and gets no seat for a minute. Only for a server whose welcome has `seats`. */
+  | { readonly type: 'doubt'; readonly id: string }
   /** `data` is opaque to the server. */
   | { readonly type: 'relay'; readonly to: string; readonly data: unknown }
   /** Asks for fresh suggestions, some of them from the viewer's own group and from up to two adjacent overlays. */
@@ -99,6 +111,22 @@ export interface Candidate {
   readonly id: string;
   /** Absent until that viewer has reported. */
   readonly profile?: Profile;
+  /** It is on this viewer's network, and joined earlier. Only in a welcome. */
+  readonly near?: true;
+}
+
+export interface Seating {
+  /** In the line for the piece, from 0. The asker has a seat if this is under `seats`. */
+  readonly place: number;
+  readonly seats: number;
+  /** The ids that hold the piece's seats, in order of place. */
+  readonly holders: readonly string[];
+}
+
+export interface SeatedMessage extends Seating {
+  readonly type: 'seated';
+  readonly track: number;
+  readonly position: number;
 }
 
 export interface OverlayFigures {
@@ -144,6 +172,8 @@ export interface WelcomeMessage extends Suggestions {
   readonly notary?: NotaryTerms;
   /** Whether the server takes `locate` from this viewer. */
   readonly locates?: boolean;
+  /** Whether the server takes `seat` and `doubt`. */
+  readonly seats?: boolean;
   /** The room's names for the tracks, for a viewer that gave its own. */
   readonly tracks?: TrackNames;
 }
@@ -158,6 +188,7 @@ export type NotaryFailureCode = 'origin-not-allowed' | 'over-limit' | 'not-share
 export type ServerMessage =
   | WelcomeMessage
   | FiguresMessage
+  | SeatedMessage
   | ({ readonly type: 'suggestions' } & Suggestions)
   | { readonly type: 'relay'; readonly from: string; readonly data: unknown }
   /** A relay's addressee is not in the room. */

@@ -1,4 +1,4 @@
-import { answerInRoom } from '../../../signaling/room-messages.ts';
+import { RoomDesk } from '../../../signaling/room-desk.ts';
 import { type Member, MemoryRooms } from '../../../signaling/rooms.ts';
 import type { BlockHashes, Sealer } from '../../../signaling/sealer.ts';
 import { sha256 } from '../../../signaling/sealer.ts';
@@ -46,7 +46,7 @@ export class VirtualServer {
     private readonly latencyMs: number,
     private readonly notary?: VirtualNotary,
   ) {
-    this.rooms = new MemoryRooms(random);
+    this.rooms = new MemoryRooms(random, () => clock.nowMs());
   }
 
   stop(): void {
@@ -55,8 +55,10 @@ export class VirtualServer {
     this.sockets.clear();
   }
 
-  openSocket(events: SocketEvents): Socket {
+  /** Viewers with the same `network` are behind one address. */
+  openSocket(events: SocketEvents, network?: string): Socket {
     const { rooms, sockets } = this;
+    const desk = new RoomDesk(rooms, () => this.clock.nowMs());
     let member: Member | undefined;
     let isOpen = true;
     const later = (run: () => void): void => void this.clock.after(this.latencyMs, () => isOpen && run());
@@ -66,12 +68,12 @@ export class VirtualServer {
       if (message.type === 'join') {
         const deliver = (from: string, data: unknown): void => tell({ type: 'relay', from, data });
         sockets.set(message.secret, cut);
-        return this.welcome((member = { id: message.secret, room: STREAM, deliver, displace: cut }));
+        return this.welcome((member = { id: message.secret, room: STREAM, network, deliver, displace: cut }));
       }
       // A handshake holds the virtual link itself, which cannot go through JSON.
       const parsed = message.type === 'relay' ? message : parseViewerMessage(JSON.stringify(message));
       if (parsed.type === 'notarize') return this.notarize(parsed);
-      if (member && parsed.type !== 'join' && parsed.type !== 'locate') return answerInRoom(rooms, member, parsed);
+      if (member && parsed.type !== 'join' && parsed.type !== 'locate') return desk.answer(member, parsed);
     };
     later(() => (this.isUp ? events.open() : events.close()));
     return {
@@ -100,6 +102,7 @@ export class VirtualServer {
       iceServers: [],
       notary: this.notary && { keys: [this.notary.sealer.publicKey], rules: RULES },
       trustedMesh: this.trustedMesh,
+      seats: true,
       ...(await this.rooms.suggest(member)),
     };
   }
