@@ -10,12 +10,16 @@ export const ISOLATE = ['unshare', '--net', ...(process.getuid?.() === 0 ? [] : 
 
 /** Throws unless `bridgedNamespaces` can work here. */
 export function requireNamespaces(): void {
-  if (spawnSync(ISOLATE[0]!, [...ISOLATE.slice(1), 'sh', '-c', 'PATH=$PATH:/usr/sbin:/sbin tc -V']).status === 0)
+  if (
+    spawnSync(ISOLATE[0]!, [...ISOLATE.slice(1), 'sh', '-c', 'PATH=$PATH:/usr/sbin:/sbin; ip -V && tc -V']).status === 0
+  )
     return;
-  throw new Error('This needs Linux, iproute2, and the right to make network namespaces. Run it there, as root.');
+  throw new Error(
+    'This needs Linux, iproute2 (ip and tc), and the right to make network namespaces. Run it there, as root.',
+  );
 }
 
-const SUBNET = '10.77.0.';
+export const SUBNET = '10.77.0.';
 
 /** Where servers listen and viewers run. */
 export interface Network {
@@ -56,10 +60,7 @@ export function bridgedNamespaces(scratch: string): Network {
   );
 
   async function launch(index: number, siteUrl: string): Promise<Browser> {
-    // `cat` holds the namespace open until this process ends, however it ends.
-    const holder = startChild('unshare', ['--net', 'sh', '-c', 'echo ready; exec cat'], { stdio: 'pipe' });
-    await holder.printed(/ready/);
-    const pid = holder.process.pid!;
+    const pid = await holdNamespace();
     namespaces[index] = pid;
     runIn(
       process.pid,
@@ -73,19 +74,7 @@ export function bridgedNamespaces(scratch: string): Network {
       'ip link set uplink up',
       `ip route add default via ${host}`,
     );
-
-    const { executablePath, args = [] } = chromiumOptions();
-    const launcher = join(scratch, `chromium-${index}`);
-    // Real viewers do not share a processor with the encoder, so here they give way to it.
-    const giveWay = '{ echo 10 > /proc/self/autogroup; } 2> /dev/null';
-    const script = `#!/bin/sh\n${giveWay}\nexec nice nsenter --net --target ${pid} "$BROWSER" "$@"\n`;
-    writeFileSync(launcher, script, { mode: 0o755 });
-    return chromium.launch({
-      executablePath: launcher,
-      env: { ...process.env, BROWSER: executablePath },
-      // A real site has HTTPS, and with it WebCrypto.
-      args: [...args, `--unsafely-treat-insecure-origin-as-secure=${siteUrl}`],
-    });
+    return launchBrowserIn(pid, siteUrl, scratch);
   }
 
   return {
@@ -98,6 +87,29 @@ export function bridgedNamespaces(scratch: string): Network {
       for (const pid of only ? [namespaces[only.seat]!] : namespaces) runIn(pid, limit);
     },
   };
+}
+
+/** Makes a network namespace, and gives the id of a process in it. */
+export async function holdNamespace(): Promise<number> {
+  // `cat` holds the namespace open until this process ends, however it ends.
+  const holder = startChild('unshare', ['--net', 'sh', '-c', 'echo ready; exec cat'], { stdio: 'pipe' });
+  await holder.printed(/ready/);
+  return holder.process.pid!;
+}
+
+export function launchBrowserIn(pid: number, siteUrl: string, scratch: string): Promise<Browser> {
+  const { executablePath, args = [] } = chromiumOptions();
+  const launcher = join(scratch, `chromium-${pid}`);
+  // Real viewers do not share a processor with the encoder or the network, so here they give way to those.
+  const giveWay = '{ echo 10 > /proc/self/autogroup; } 2> /dev/null';
+  const script = `#!/bin/sh\n${giveWay}\nexec nice nsenter --net --target ${pid} "$BROWSER" "$@"\n`;
+  writeFileSync(launcher, script, { mode: 0o755 });
+  return chromium.launch({
+    executablePath: launcher,
+    env: { ...process.env, BROWSER: executablePath },
+    // A real site has HTTPS, and with it WebCrypto.
+    args: [...args, `--unsafely-treat-insecure-origin-as-secure=${siteUrl}`],
+  });
 }
 
 export function runIn(pid: number, ...commands: string[]): void {

@@ -1,5 +1,5 @@
 import type { Browser } from '@playwright/test';
-import { openViewer, type Stall } from '../../e2e/support/viewer.ts';
+import { openViewer, type Stall, type Viewer } from '../../e2e/support/viewer.ts';
 import type { SharingStats } from '../../src/delivery/engine-api.ts';
 import { STAMP_BITS } from '../footage.ts';
 import type { Conditions, PlayerName } from './rows.ts';
@@ -43,12 +43,7 @@ export interface Watcher {
 
 /** Opens the page ahead of time, so that the viewer can start on the dot. */
 export async function prepareWatcher(browser: Browser, siteUrl: string, addressPrefix: string): Promise<Watcher> {
-  const { page, errors, close } = await openViewer(browser, siteUrl, {
-    initScript: `window.webrtcPrefix = ${JSON.stringify(addressPrefix)}`,
-    context: { viewport: { width: 400, height: 240 } },
-  });
-  await page.addScriptTag({ type: 'importmap', content: JSON.stringify({ imports: RIVAL_IMPORTS }) });
-  await page.evaluate(`import('/bench/live/page.js').then((module) => void (window.bench = module))`);
+  const { page, errors, close } = await openPlayerPage(browser, siteUrl, addressPrefix, '/bench/live/page.js');
   const readings: Reading[] = [];
   return {
     readings,
@@ -57,4 +52,20 @@ export async function prepareWatcher(browser: Browser, siteUrl: string, addressP
     read: async () => void readings.push(await page.evaluate(`bench.read(${STAMP_BITS})`)),
     leave: close,
   };
+}
+
+/** A page that can load any of the players, with the exports of `script` as `window.bench`. */
+export async function openPlayerPage(
+  browser: Browser,
+  siteUrl: string,
+  addressPrefix: string,
+  script: string,
+): Promise<Viewer> {
+  const viewer = await openViewer(browser, siteUrl, {
+    initScript: `window.webrtcPrefix = ${JSON.stringify(addressPrefix)}`,
+    context: { viewport: { width: 400, height: 240 } },
+  });
+  await viewer.page.addScriptTag({ type: 'importmap', content: JSON.stringify({ imports: RIVAL_IMPORTS }) });
+  await viewer.page.evaluate(`import('${script}').then((module) => void (window.bench = module))`);
+  return viewer;
 }

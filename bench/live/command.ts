@@ -1,13 +1,13 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
-import { fileURLToPath } from 'node:url';
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { prepareFootage } from '../footage.ts';
-import { ISOLATE, requireNamespaces } from '../network.ts';
+import { someOf } from '../list-flag.ts';
+import { requireNamespaces } from '../network.ts';
 import { numberIn } from '../number-flag.ts';
+import { runInOwnProcess } from '../own-process.ts';
+import { tableHead, tableLine } from '../table.ts';
 import type { Figures } from './figures.ts';
-import { missedTargets, type Result, TABLE_HEAD, tableLine } from './report.ts';
+import { COLUMNS, missedTargets, type Result } from './report.ts';
 import { conditionsFor, type PlayerName, PLAYERS, ROWS, TARGET_VIEWERS } from './rows.ts';
 import type { Trial } from './trial.ts';
 
@@ -36,20 +36,12 @@ export function addLiveBenchmark(program: Command): void {
     .action(runLiveBenchmark);
 }
 
-function someOf(names: readonly string[]): (text: string) => string[] {
-  return (text) => {
-    const chosen = text.split(',').map((name) => name.trim());
-    if (chosen.every((name) => names.includes(name))) return chosen;
-    throw new InvalidArgumentError(`Choose from ${names.join(', ')}.`);
-  };
-}
-
 async function runLiveBenchmark({ rows, players, viewers, seconds, height, json }: Flags): Promise<void> {
   const footage = await prepareFootage(height, seconds + 2 * viewers + EXTRA_FOOTAGE_SECONDS);
   const setting = { footage: footage.name, height, viewers, seconds, cores: availableParallelism() };
   const print = json ? console.error : console.log;
   print(`${viewers} viewers of ${footage.name} at ${height}p, ${seconds} s of steady state, ${setting.cores} cores\n`);
-  print(TABLE_HEAD);
+  print(tableHead(COLUMNS));
 
   // Rows that differ only in what Layercast plays have the same rivals, which run once.
   const trials = new Map<string, Promise<Figures>>();
@@ -62,7 +54,7 @@ async function runLiveBenchmark({ rows, players, viewers, seconds, height, json 
       if (!conditions) continue;
       const trial = { ...conditions, player, footage, viewers, seconds };
       const key = JSON.stringify(trial);
-      if (!trials.has(key)) trials.set(key, runInOwnProcess(trial));
+      if (!trials.has(key)) trials.set(key, measure(trial));
       try {
         const figures = await trials.get(key)!;
         const plainHls = results.find((result) => result.row === name && result.player === 'hls.js');
@@ -73,7 +65,7 @@ async function runLiveBenchmark({ rows, players, viewers, seconds, height, json 
           missed: isJudged ? missedTargets(row, figures, plainHls) : undefined,
           ...figures,
         });
-        print(tableLine(results.at(-1)!));
+        print(tableLine(COLUMNS, results.at(-1)!));
       } catch (error) {
         console.error(`${name}, ${player}: ${(error as Error).message}`);
         process.exitCode = 1;
@@ -83,15 +75,10 @@ async function runLiveBenchmark({ rows, players, viewers, seconds, height, json 
   if (json) console.log(JSON.stringify({ ...setting, results }, undefined, 2));
 }
 
-async function runInOwnProcess(trial: Trial): Promise<Figures> {
-  const isolation = trial.uplinkFactor ? ISOLATE : [];
-  if (trial.uplinkFactor) requireNamespaces();
-  const script = fileURLToPath(new URL('trial-process.ts', import.meta.url));
-  const [command, ...args] = [...isolation, process.execPath, '--import', 'tsx', script, JSON.stringify(trial)];
-  const child = spawn(command, args, { stdio: ['ignore', 2, 2, 'ipc'] });
-  let figures: Figures | undefined;
-  child.on('message', (message: Figures) => (figures = message));
-  await once(child, 'close');
+async function measure(trial: Trial): Promise<Figures> {
+  const isolated = trial.uplinkFactor !== undefined;
+  if (isolated) requireNamespaces();
+  const [figures] = await runInOwnProcess<Figures>(new URL('trial-process.ts', import.meta.url), trial, { isolated });
   if (!figures) throw new Error('The trial failed. Its own message is above.');
   return figures;
 }

@@ -1,4 +1,5 @@
 import { percent } from '../percent.ts';
+import type { Column } from '../table.ts';
 import type { Figures } from './figures.ts';
 import type { PlayerName, Row } from './rows.ts';
 
@@ -22,7 +23,7 @@ export function missedTargets(row: Row, figures: Figures, plainHls: Figures | un
   ].filter((target) => target !== false);
 }
 
-const COLUMNS: [heading: string, width: number, cell: (result: Result) => string][] = [
+export const COLUMNS: Column<Result>[] = [
   ['Row', 16, ({ row }) => row],
   ['Player', 11, ({ player }) => player],
   ['Copies', 6, ({ copies }) => copies.toFixed(2)],
@@ -43,14 +44,3 @@ const COLUMNS: [heading: string, width: number, cell: (result: Result) => string
   ],
   ['Missed', 6, ({ missed }) => missed?.join(', ') ?? ''],
 ];
-
-/** The table is Markdown. */
-export const TABLE_HEAD = [line(([heading]) => heading), line(([, width]) => '-'.repeat(width))].join('\n');
-
-export function tableLine(result: Result): string {
-  return line(([, , cell]) => cell(result));
-}
-
-function line(text: (column: (typeof COLUMNS)[number]) => string): string {
-  return `| ${COLUMNS.map((column) => text(column).padEnd(column[1])).join(' | ')} |`;
-}

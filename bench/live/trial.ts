@@ -1,8 +1,6 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { listen } from '../../e2e/support/listen.ts';
 import { startOrigin } from '../../e2e/support/origin.ts';
-import { startServe } from '../../e2e/support/serve.ts';
 import { startSite } from '../../e2e/support/site.ts';
 import { startCpuMeter } from '../cpu-meter.ts';
 import { type Footage, SEGMENT_SECONDS } from '../footage.ts';
@@ -10,6 +8,7 @@ import { bridgedNamespaces, loopback } from '../network.ts';
 import { prepareWatcher, type Watcher } from './audience.ts';
 import { type Figures, workOutFigures } from './figures.ts';
 import type { Conditions, PlayerName } from './rows.ts';
+import { startSignaling } from './signaling.ts';
 import { startSource } from './source.ts';
 
 /** Five eighths of a segment, so that eight viewers start evenly spread over a segment's phases. */
@@ -31,7 +30,7 @@ export async function runTrial(trial: Trial, scratch: string): Promise<Figures> 
   const network = uplinkFactor ? bridgedNamespaces(scratch) : loopback;
   const folder = join(scratch, 'stream');
   const [origin, site] = await Promise.all([startOrigin(folder, network.host), startSite(network.host)]);
-  const signaling = await startSignaling(player, network.host, origin.url);
+  const signaling = (await startSignaling(player, network.host, origin.url))?.url;
   const browsers = await network.launchBrowsers(viewers, site.url);
   const prepare = (seat: number): Promise<Watcher> => prepareWatcher(browsers[seat]!, site.url, network.prefix);
   const seats = await Promise.all(browsers.map((_, seat) => prepare(seat)));
@@ -84,12 +83,4 @@ export async function runTrial(trial: Trial, scratch: string): Promise<Figures> 
     requests: origin.requests,
     watchers: everyone,
   });
-}
-
-async function startSignaling(player: PlayerName, host: string, origin: string): Promise<string | undefined> {
-  if (player === 'layercast') return (await startServe({ host, origins: [origin] })).signaling;
-  if (!player.startsWith('p2pml')) return undefined;
-  const { default: Tracker } = await import('bittorrent-tracker/server');
-  const { url } = await listen(new Tracker({ udp: false, http: false, ws: true, stats: false }).http, host);
-  return url.replace('http', 'ws');
 }

@@ -28,6 +28,8 @@ export interface LoggedRequest {
   /** With its `?`, or empty. */
   readonly query: string;
   readonly headers: IncomingHttpHeaders;
+  /** The client's. */
+  readonly address?: string;
   /** Unix time. */
   readonly atMs: number;
   /** 0 until the answer starts. */
@@ -88,7 +90,8 @@ export async function startOrigin(files: Files, host?: string): Promise<TestOrig
     const cors = corsFor(incoming.headers);
     if (incoming.method === 'OPTIONS') return void response.writeHead(204, cors).end();
     const { pathname: path, search: query } = new URL(`http://origin${incoming.url}`);
-    const request = { path, query, headers: incoming.headers, atMs: Date.now(), status: 0, bytes: 0 };
+    const address = incoming.socket.remoteAddress;
+    const request = { path, query, headers: incoming.headers, address, atMs: Date.now(), status: 0, bytes: 0 };
     requests.push(request);
     answer(files, request, takeFaults(request), cors, response).catch(() => response.destroy());
   });
