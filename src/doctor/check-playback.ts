@@ -1,9 +1,9 @@
+import { DEFAULT_DELAY_SEGMENTS } from '../protocol/live-delay.ts';
 import { type Finding, finding } from './finding.ts';
 import type { Listing } from './listing.ts';
 import type { Viewer } from './viewer.ts';
 
 const MIN_DELAY_SEGMENTS = 2;
-const DEFAULT_DELAY_SEGMENTS = 3;
 
 export function describeStream({ format, isLive, isPackaged }: Listing): Finding {
   const seals = isPackaged ? ' It is packaged by Layercast, so it brings its own seals and needs no notary.' : '';

@@ -1,10 +1,10 @@
 import { formatProfiles, formatRatings, RATINGS_SCHEME, WEIGHTS_SCHEME } from '../../format/layer-hints.ts';
 import { initSegmentPath, LAYERS_SCHEME, VIDEO_TIMESCALE } from '../../format/layers.ts';
 import { usualProfiles } from '../../format/weight-profiles.ts';
+import { DEFAULT_DELAY_SEGMENTS } from '../../protocol/live-delay.ts';
 import { formatSealing, packagedPiecePath, SEALING_SCHEME } from '../../protocol/sealed-file.ts';
 import { CLOCK_FILE, type ListedTrack, MIN_BUFFER_SECONDS, type Presentation, type Span } from './presentation.ts';
 
-const SUGGESTED_DELAY_SEGMENTS = 3;
 const UPDATE_PERIOD_SECONDS = 1;
 
 /** Values are the packager's own numbers and names, so none needs escaping. */
@@ -65,7 +65,7 @@ function timing({ listings, live }: Presentation): Attributes {
     publishTime: new Date(live.publishedAtMs).toISOString(),
     ...(live.ended ? length : { minimumUpdatePeriod: duration(UPDATE_PERIOD_SECONDS) }),
     timeShiftBufferDepth: duration(live.windowMs / 1000),
-    suggestedPresentationDelay: duration((SUGGESTED_DELAY_SEGMENTS * live.longestSegmentMs) / 1000),
+    suggestedPresentationDelay: duration((DEFAULT_DELAY_SEGMENTS * live.longestSegmentMs) / 1000),
   };
 }
 

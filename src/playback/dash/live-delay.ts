@@ -1,13 +1,7 @@
+import { secondsBehindRecording } from '../../protocol/live-delay.ts';
 import type { DashManifest } from './internals.ts';
 
-const DEFAULT_DELAY_SEGMENTS = 3;
-/** hls.js falls this much further behind while it starts. */
-const START_UP_SECONDS = 0.3;
-
-/**
- * dash.js counts its delay from the moment now being recorded. Ours counts, as hls.js's does, from the end of the newest
- * segment, which on average is half a segment older. NaN leaves the choice to dash.js.
- */
+/** dash.js counts its delay from the moment now being recorded. NaN leaves the choice to dash.js. */
 export function dashLiveDelaySeconds(manifest: DashManifest, delaySeconds: number | undefined): number {
   const representation = manifest.Period?.at(-1)?.AdaptationSet?.[0]?.Representation?.[0];
   const segments = representation?.SegmentTemplate ?? representation?.SegmentList;
@@ -16,5 +10,5 @@ export function dashLiveDelaySeconds(manifest: DashManifest, delaySeconds: numbe
   const ticks = segments.duration ?? Math.max(0, ...(segments.SegmentTimeline?.S ?? []).map(({ d }) => d));
   const segmentSeconds = ticks / (segments.timescale ?? 1);
   if (!(segmentSeconds > 0)) return delaySeconds ?? NaN;
-  return (delaySeconds ?? DEFAULT_DELAY_SEGMENTS * segmentSeconds) + segmentSeconds / 2 + START_UP_SECONDS;
+  return secondsBehindRecording(segmentSeconds, delaySeconds);
 }

@@ -1,8 +1,7 @@
 import type { Clock } from '../../mesh/ports.ts';
+import { secondsBehindRecording } from '../../protocol/live-delay.ts';
 import type { LiveSource, Playhead } from './ports.ts';
 
-const DEFAULT_DELAY_SEGMENTS = 3;
-const START_UP_SECONDS = 0.3;
 /** A segment comes out one segment behind live, and then needs time to arrive. */
 const MIN_FETCH_SECONDS = 1;
 /** A smaller lag is left alone, and a larger one is made up by playing faster. */
@@ -37,9 +36,7 @@ export class LiveHold {
 
   constructor(private readonly options: LiveHoldOptions) {
     const { segmentSeconds, live } = options.live.manifest;
-    const setSeconds = options.liveDelaySeconds ?? DEFAULT_DELAY_SEGMENTS * segmentSeconds;
-    // Where hls.js ends up: it counts from the newest segment's end, on average half a segment old, and then starts up.
-    const wantedSeconds = setSeconds + segmentSeconds / 2 + START_UP_SECONDS;
+    const wantedSeconds = secondsBehindRecording(segmentSeconds, options.liveDelaySeconds);
     const leastSeconds = segmentSeconds + MIN_FETCH_SECONDS;
     const mostSeconds = (live?.windowSeconds ?? Infinity) - segmentSeconds;
     this.delaySeconds = Math.max(leastSeconds, Math.min(wantedSeconds, mostSeconds));
