@@ -10,6 +10,8 @@ import { ROOT } from '../scripts/project.js';
 import { MANUAL, readPage } from './support/manual.ts';
 
 const HLS_BUDGET_BYTES = 60_000;
+/** Only a page without WebCrypto loads it. */
+const SCRIPT_CHECKER_BUDGET_BYTES = 20_000;
 
 const CONSUMERS = {
   layercast: {
@@ -135,14 +137,19 @@ test('the browser entries load on a server, with no player installed', () => {
 
 test('layercast/hls, with all that it loads later, keeps to its size budget', async () => {
   const root = consumer({ 'use.js': `import { attachHls } from 'layercast/hls'; window.attachHls = attachHls;` }, []);
+  const isScriptChecker = ({ name }) => name.startsWith('script-checker');
   const { output } = await build({
     root,
     logLevel: 'warn',
     build: { write: false, rolldownOptions: { input: join(root, 'use.js') } },
   });
-  const scripts = output.map(({ code }) => code);
-  expect(scripts.join()).toContain('createDataChannel');
-  const bytes = scripts.reduce((sum, code) => sum + gzipSync(code).length, 0);
-  console.log(`layercast/hls: ${bytes} bytes gzip`);
+  expect(output.map(({ code }) => code).join()).toContain('createDataChannel');
+  const [checker, ...others] = output.toSorted((a, b) => isScriptChecker(b) - isScriptChecker(a));
+  expect(checker.isDynamicEntry && isScriptChecker(checker)).toBe(true);
+  expect(others.flatMap(({ imports }) => imports)).not.toContain(checker.fileName);
+  const checkerBytes = gzipSync(checker.code).length;
+  const bytes = others.reduce((sum, { code }) => sum + gzipSync(code).length, 0);
+  console.log(`layercast/hls: ${bytes} bytes gzip, and ${checkerBytes} more without WebCrypto`);
   expect(bytes).toBeLessThanOrEqual(HLS_BUDGET_BYTES);
+  expect(checkerBytes).toBeLessThanOrEqual(SCRIPT_CHECKER_BUDGET_BYTES);
 });

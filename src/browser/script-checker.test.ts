@@ -5,6 +5,14 @@ import { decodeSeal, signatureOf } from '../protocol/seal.ts';
 import { fallbackChecker } from './fallback-checker.ts';
 import { createWebCryptoChecker } from './web-crypto-checker.ts';
 
+const ORDER = 0xffffffff00000000ffffffffffffffffbce6faada7179e84f3b9cac2fc632551n;
+
+/** The other valid signature with the same r. One of the two has a high s. */
+function mirrored(signature) {
+  const s = BigInt(`0x${Buffer.from(signature.subarray(32)).toString('hex')}`);
+  return Uint8Array.of(...signature.subarray(0, 32), ...Buffer.from((ORDER - s).toString(16).padStart(64, '0'), 'hex'));
+}
+
 test.each([
   ['the fallback', fallbackChecker],
   ['WebCrypto', createWebCryptoChecker()],
@@ -18,6 +26,8 @@ test.each([
     expect([...(await sha256(block))]).toEqual([...seal.hashes[0]]);
     expect(await verify(sealer.publicKey, data, signature)).toBe(true);
     if (position) continue;
+    expect(await verify(sealer.publicKey, data, mirrored(signature))).toBe(true);
+    expect(await verify(sealer.publicKey, data, signature.subarray(1))).toBe(false);
     expect(await verify(other.publicKey, data, signature)).toBe(false);
     expect(await verify(sealer.publicKey, signatureOf('another', seal).data, signature)).toBe(false);
     expect(await verify(sealer.publicKey, data, new Uint8Array(64))).toBe(false);
