@@ -135,6 +135,35 @@ test('the browser entries load on a server, with no player installed', () => {
   expect(String(printed).trim().split('\n')).toEqual(['createPlayer', 'Player', 'attachHls', 'attachDash']);
 });
 
+/** The text of a built script, with all that it may load. */
+function withChunks(...entries) {
+  const paths = new Set(entries);
+  const texts = [];
+  for (const path of paths) {
+    texts.push(readFileSync(join(ROOT, path), 'utf8'));
+    for (const [, chunk] of texts.at(-1).matchAll(/["'`](\.\.?\/[\w./-]+\.js)["'`]/g)) {
+      if (shipped.includes(join(dirname(path), chunk))) paths.add(join(dirname(path), chunk));
+    }
+  }
+  return texts.join('\n');
+}
+
+test("the library and embed.js hold nothing of the lab's faults or the panels' inspection", () => {
+  const library = withChunks(...shipped.filter((path) => /^dist\/lib\/.*\.js$/.test(path)));
+  const embed = withChunks('dist/page/embed.js');
+  const lab = withChunks(shipped.find((path) => /^dist\/page\/assets\/lab-.*\.js$/.test(path)));
+  const foundIn = (text, words) => words.filter((word) => text.includes(word));
+  // Names of properties, which outlive minifying.
+  const labWords = ['startLying', 'falseBlocks', 'withFaults', '.follow('];
+  expect(foundIn(lab, labWords)).toEqual(labWords);
+  for (const text of [library, embed]) {
+    expect(foundIn(text, ['createDataChannel', ...labWords, 'portWrappers', 'engineWatchers'])).toEqual([
+      'createDataChannel',
+    ]);
+  }
+  expect(foundIn(library, ['src/ui/player/', 'src/ui/lab/', 'src/ui/inspection/'])).toEqual(['src/ui/player/']);
+});
+
 test('layercast/hls, with all that it loads later, keeps to its size budget', async () => {
   const root = consumer({ 'use.js': `import { attachHls } from 'layercast/hls'; window.attachHls = attachHls;` }, []);
   const isScriptChecker = ({ name }) => name.startsWith('script-checker');

@@ -20,15 +20,17 @@ export interface BrowserEngineOptions extends EngineOptions {
   readonly stalls?: () => number;
 }
 
-/** What stands between a video's engines and their ports. Only the lab puts anything there; the package does not. */
-export const portWrappers: WeakMap<HTMLMediaElement, (ports: Ports) => Ports> = new WeakMap();
+export type EngineFactory = (...parts: ConstructorParameters<typeof SwarmEngine>) => Engine;
 
 export function hasWebRtc(): boolean {
   return typeof RTCPeerConnection === 'function';
 }
 
 /** The engine on the browser's own ports. */
-export function createEngine({ signaling, media, stalls, ...options }: BrowserEngineOptions): Engine {
+export function createEngine(
+  { signaling, media, stalls, ...options }: BrowserEngineOptions,
+  makeEngine: EngineFactory = (...parts) => new SwarmEngine(...parts),
+): Engine {
   let linksDue: Promise<void> | undefined;
   let relayedBytes = 0;
   const ports: Ports = {
@@ -64,10 +66,8 @@ export function createEngine({ signaling, media, stalls, ...options }: BrowserEn
     const message = 'This browser has no WebRTC, so the video comes over HTTP alone.';
     queueMicrotask(() => options.onNotice({ code: 'no-webrtc', message }));
   }
-  const element = media?.();
-  const wrap = element && portWrappers.get(element);
-  const engine: Engine = new SwarmEngine(
-    wrap?.(ports) ?? ports,
+  const engine: Engine = makeEngine(
+    ports,
     { ...options, storeBytes: storeBytes(), token: crypto.subtle ? options.token : tokenOnceChecking },
     Boolean(signaling) && hasWebRtc(),
   );

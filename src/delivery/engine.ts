@@ -31,8 +31,6 @@ export interface Ports extends MeshPorts {
 
 /** The engine, on whatever ports it is given. */
 export class SwarmEngine implements Engine {
-  /** For inspection. */
-  onRequest: ((request: PieceRequest, result: Promise<Delivered>) => void) | undefined;
   private readonly context: DeliveryContext;
   private readonly deliveries = new Set<Delivery>();
   private destroyed = false;
@@ -86,7 +84,6 @@ export class SwarmEngine implements Engine {
     const abort = (): void => delivery.fail(signal?.reason);
     signal?.addEventListener('abort', abort);
     this.deliveries.add(delivery);
-    this.onRequest?.(request, delivery.result);
     try {
       return await delivery.result;
     } finally {

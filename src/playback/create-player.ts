@@ -1,9 +1,9 @@
+import type { EngineFactory } from '../browser/create-engine.ts';
 import { type AdaptationOptions, changeAdaptation, DEFAULT_ADAPTATION, readAdaptation } from './adaptation-options.ts';
 import { bufferSeconds, watchStalls } from './element-figures.ts';
 import { type ElementState, watchElementState } from './element-state.ts';
 import { Emitter } from './emitter.ts';
 import { checkSharingOptions, EngineSlot } from './engine-slot.ts';
-import { engineWatchers } from './engine-watchers.ts';
 import { fetchManifest, resolveSource } from './fetch-manifest.ts';
 import { hasLadder, ladderUrl, openPipeline, preloadPipeline } from './open-pipeline.ts';
 import type { FetchedManifest, Pipeline, PipelineHost } from './pipeline.ts';
@@ -20,8 +20,13 @@ function checkDelay(seconds: number | undefined): void {
 
 /** Plays a stream in `video`. It never throws and never starts playback: errors are events, and `autoplay` works. */
 export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): Player {
+  return assemblePlayer(video, options);
+}
+
+/** The same, on engines of the caller's making. */
+export function assemblePlayer(video: HTMLVideoElement, options: PlayerOptions, makeEngine?: EngineFactory): Player {
   const events = new Emitter<PlayerEvents>();
-  const engines = new EngineSlot(options, events);
+  const engines = new EngineSlot(options, events, makeEngine);
   const alive = new AbortController();
   const { signal } = alive;
   const elementState = watchElementState(video, signal);
@@ -96,9 +101,7 @@ export function createPlayer(video: HTMLVideoElement, options: PlayerOptions): P
       adaptation: () => adaptation,
       openEngine(stream) {
         // A join token is for the address that the site gave, wherever a redirect or a fall-back has led.
-        const engine = engines.open({ ...stream, manifestUrl: requests.src });
-        engineWatchers.get(video)?.(engine);
-        return engine;
+        return engines.open({ ...stream, manifestUrl: requests.src });
       },
       notify: (notice) => engines.notify(notice),
       onQuality(quality) {

@@ -1,5 +1,5 @@
 import type { SenderRule } from '../adaptation/sender-selection.ts';
-import { type BrowserEngineOptions, createEngine, hasWebRtc } from '../browser/create-engine.ts';
+import { type BrowserEngineOptions, createEngine, type EngineFactory, hasWebRtc } from '../browser/create-engine.ts';
 import { isMetered, watchConnection } from '../browser/device.ts';
 import type { Engine, SharingNotice, SharingStats as EngineStats } from '../delivery/engine-api.ts';
 import { sumByReason } from '../delivery/origin-reasons.ts';
@@ -106,6 +106,7 @@ export class EngineSlot {
   constructor(
     private options: SharingOptions,
     private readonly events: SlotEvents,
+    private readonly makeEngine?: EngineFactory,
   ) {
     const onChange = (state: SharingState): void => {
       this.engine?.setSharing(state === 'on');
@@ -123,16 +124,19 @@ export class EngineSlot {
     this.told.clear();
     if (!signaling && this.options.sharing !== false) queueMicrotask(() => this.tell(NO_SIGNALING));
     this.watching = new AbortController();
-    this.engine = createEngine({
-      ...stream,
-      name: name || undefined,
-      signaling,
-      sharing: this.consent.state === 'on',
-      coding,
-      onNotice: (notice) => this.tell(notice),
-      token: token ? () => tokenFor(token, stream.manifestUrl) : undefined,
-      stalls: countStalls(stream.media, this.watching.signal),
-    });
+    this.engine = createEngine(
+      {
+        ...stream,
+        name: name || undefined,
+        signaling,
+        sharing: this.consent.state === 'on',
+        coding,
+        onNotice: (notice) => this.tell(notice),
+        token: token ? () => tokenFor(token, stream.manifestUrl) : undefined,
+        stalls: countStalls(stream.media, this.watching.signal),
+      },
+      this.makeEngine,
+    );
     this.engine.setSenderRule(this.senderRule);
     this.limitUploads();
     watchConnection(() => this.limitUploads(), this.watching.signal);

@@ -5,6 +5,7 @@ import {
   changeAdaptation,
   DEFAULT_ADAPTATION,
 } from '../playback/adaptation-options.ts';
+import { createPlayer } from '../playback/create-player.ts';
 import type { SharingSettings } from '../playback/engine-slot.ts';
 import type { LiveRange, MediaTrack, PlayerOptions, PlayerStats, Quality, TrackKind } from '../playback/player-api.ts';
 import type { RequestHook } from '../playback/request-options.ts';
@@ -110,7 +111,7 @@ class PlayerElement extends HTMLElement {
       // A clone, or markup that was saved and put back, brings the video of the element that it came from.
       this.replaceChildren(this.video, ...this.querySelectorAll(':scope > track'));
     }
-    this.#frame ??= new Frame(this, this.video, (event, detail) =>
+    this.#frame ??= new Frame(this, this.video, createPlayer, (event, detail) =>
       this.dispatchEvent(new CustomEvent(event, { detail })),
     );
     this.#updateSoon();

@@ -1,15 +1,13 @@
 import { expect, test } from 'vitest';
 import { BLOCK, watchLive, World } from '../../delivery/testing/world.ts';
-import { engineWatchers } from '../../playback/engine-watchers.ts';
-import { inspect } from './inspect.ts';
+import { Inspection } from './inspect.ts';
 import { viewSwarm } from './swarm-view.ts';
 
 const PIECE_BYTES = 4 * BLOCK;
 
 function join(world) {
-  const video = {};
-  const viewer = { ...world.join(), inspection: inspect(video) };
-  engineWatchers.get(video)(viewer.engine);
+  const viewer = { ...world.join(), inspection: new Inspection() };
+  viewer.inspection.follow(viewer.engine);
   return viewer;
 }
 

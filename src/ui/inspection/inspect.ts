@@ -1,7 +1,8 @@
 import { SwarmEngine } from '../../delivery/engine.ts';
 import type { Delivered, PieceRequest } from '../../delivery/piece-request.ts';
 import { setBounded } from '../../mesh/neighbour.ts';
-import { engineWatchers } from '../../playback/engine-watchers.ts';
+import { assemblePlayer } from '../../playback/create-player.ts';
+import type { Player, PlayerOptions } from '../../playback/player-api.ts';
 
 /** Three minutes of nine layers and audio. */
 const MAX_PIECES = 900;
@@ -25,18 +26,30 @@ export class Inspection {
     return [...this.records.values()];
   }
 
-  follow(engine: SwarmEngine): void {
+  follow(engine: SwarmEngine): SwarmEngine {
     const records = (this.records = new Map());
     this.engine = engine;
-    engine.onRequest = (request, result) => record(records, request, result);
+    const get = engine.get.bind(engine);
+    engine.get = (request) => {
+      const result = get(request);
+      record(records, request, result);
+      return result;
+    };
+    return engine;
   }
 }
 
-/** Call it before the player has its manifest. It follows every later player of the same video. */
+const inspections = new WeakMap<HTMLVideoElement, Inspection>();
+
+/** It follows every player that `createInspectedPlayer` makes for this video. */
 export function inspect(video: HTMLVideoElement): Inspection {
-  const inspection = new Inspection();
-  engineWatchers.set(video, (engine) => engine instanceof SwarmEngine && inspection.follow(engine));
+  const inspection = inspections.get(video) ?? new Inspection();
+  inspections.set(video, inspection);
   return inspection;
+}
+
+export function createInspectedPlayer(video: HTMLVideoElement, options: PlayerOptions): Player {
+  return assemblePlayer(video, options, (...parts) => inspect(video).follow(new SwarmEngine(...parts)));
 }
 
 function record(records: Map<string, PieceRecord>, request: PieceRequest, result: Promise<Delivered>): void {

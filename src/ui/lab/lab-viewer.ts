@@ -1,10 +1,8 @@
 import { browserClock } from '../../browser/clock.ts';
-import { portWrappers } from '../../browser/create-engine.ts';
 import { fetchOrigin } from '../../browser/fetch-origin.ts';
-import { SwarmEngine } from '../../delivery/engine.ts';
+import { type Ports, SwarmEngine } from '../../delivery/engine.ts';
 import type { AdaptationOptions } from '../../playback/adaptation-options.ts';
-import { createPlayer } from '../../playback/create-player.ts';
-import { engineWatchers } from '../../playback/engine-watchers.ts';
+import { assemblePlayer } from '../../playback/create-player.ts';
 import type { Player, PlayerOptions, PlayerStats } from '../../playback/player-api.ts';
 import { Inspection } from '../inspection/inspect.ts';
 import { viewSwarm } from '../inspection/swarm-view.ts';
@@ -32,16 +30,7 @@ export class LabViewer {
     readonly name: string,
     private readonly host: ViewerHost,
   ) {
-    const { video, faults } = this;
-    portWrappers.set(video, (ports) =>
-      faults.wrap({
-        ...ports,
-        // The viewers share one HTTP cache, which would pass for a very fast origin.
-        origin: (request) => fetchOrigin(request, { cache: 'no-store' }),
-        openSocket: (events) => host.room.openSocket(ports.openSocket, events),
-      }),
-    );
-    engineWatchers.set(video, (engine) => engine instanceof SwarmEngine && this.adopt(engine));
+    const { video } = this;
     // With `autoplay`, Chromium would pause a viewer that is scrolled out of sight.
     video.addEventListener('loadedmetadata', () => void video.play().catch(() => undefined));
     video.addEventListener('ended', () => host.onEnded(this));
@@ -84,14 +73,26 @@ export class LabViewer {
 
   private start(): Player {
     // The lab switches sharing on itself: a visitor's remembered no is about strangers, and here are none.
-    const player = createPlayer(this.video, { ...this.host.options(), sharing: false });
+    const player = assemblePlayer(this.video, { ...this.host.options(), sharing: false }, (ports, ...rest) =>
+      this.adopt(new SwarmEngine(this.withFaults(ports), ...rest)),
+    );
     player.on('error', ({ message }) => (this.error = message));
     // An outage ends, so it is shown from the figures instead.
     player.on('notice', ({ code, message }) => code === 'signaling-down' || (this.notice = message));
     return player;
   }
 
-  private adopt(engine: SwarmEngine): void {
+  private withFaults(ports: Ports): Ports {
+    return this.faults.wrap({
+      ...ports,
+      // The viewers share one HTTP cache, which would pass for a very fast origin.
+      origin: (request) => fetchOrigin(request, { cache: 'no-store' }),
+      openSocket: (events) => this.host.room.openSocket(ports.openSocket, events),
+    });
+  }
+
+  private adopt(engine: SwarmEngine): SwarmEngine {
+    this.inspection.follow(engine);
     const get = engine.get.bind(engine);
     engine.get = (request) =>
       get({
@@ -101,7 +102,7 @@ export class LabViewer {
         // A liar waits for nobody, so as to be the first with something to offer.
         timeLeftMs: () => (this.faults.lies ? 0 : request.timeLeftMs()),
       });
-    this.inspection.follow(engine);
     engine.setSharing(true);
+    return engine;
   }
 }

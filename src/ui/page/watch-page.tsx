@@ -1,7 +1,7 @@
 import { type ReactElement, type ReactNode, useCallback, useEffect, useState } from 'react';
-import type { PlayerEvents } from '../../playback/player-api.ts';
-import { inspect, type Inspection } from '../inspection/inspect.ts';
-import { Player, type PlayerHandle } from '../react.tsx';
+import type { Player as PlayerHandle, PlayerEvents } from '../../playback/player-api.ts';
+import { createInspectedPlayer, inspect, type Inspection } from '../inspection/inspect.ts';
+import { playerComponent } from '../player/react-player.tsx';
 import { signalingBeside } from '../signaling-url.ts';
 import { type Address, linkTo, type PanelName, readAddress, type Settings } from './address.ts';
 import { Embedding } from './embedding.tsx';
@@ -17,6 +17,8 @@ import { Throughput } from './panels/throughput.tsx';
 import { Reasons } from './reasons.tsx';
 import { StreamPicker } from './stream-picker.tsx';
 import './watch-page.css';
+
+const Player = playerComponent(createInspectedPlayer);
 
 export function WatchPage(): ReactElement {
   const [address, setAddress] = useState(() => readAddress(location.search));

@@ -1,5 +1,4 @@
 import { ADAPTATION_KEYS, type AdaptationOptions } from '../../playback/adaptation-options.ts';
-import { createPlayer } from '../../playback/create-player.ts';
 import { tokenFor } from '../../playback/engine-slot.ts';
 import type { Player, PlayerEvents, PlayerOptions } from '../../playback/player-api.ts';
 import type { PlayerError } from '../../playback/player-error.ts';
@@ -19,6 +18,8 @@ export interface FrameEvents extends PlayerEvents {
   /** The viewer has chosen from the quality menu. */
   adaptation: Pick<AdaptationOptions, 'quality'>;
 }
+
+export type PlayerFactory = (video: HTMLVideoElement, options: PlayerOptions) => Player;
 
 type Emit = <Name extends keyof FrameEvents>(event: Name, detail: FrameEvents[Name]) => void;
 
@@ -49,6 +50,7 @@ export class Frame implements Scene {
   constructor(
     readonly host: HTMLElement,
     readonly video: HTMLVideoElement,
+    private readonly createPlayer: PlayerFactory,
     private readonly emit: Emit,
   ) {
     const { signal } = this.alive;
@@ -102,7 +104,7 @@ export class Frame implements Scene {
     const token = options.token && ((url: string) => tokenFor(this.options?.token, url));
     const newestHook: RequestHook = (request) => this.options?.prepareRequest?.(request);
     const prepareRequest = typeof options.prepareRequest === 'function' ? newestHook : options.prepareRequest;
-    const inner = createPlayer(this.video, { ...options, token, prepareRequest });
+    const inner = this.createPlayer(this.video, { ...options, token, prepareRequest });
     const player: Player = {
       ...inner,
       setAdaptation: (changes) => {
