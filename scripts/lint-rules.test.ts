@@ -19,6 +19,13 @@ function brokenRules(path, source) {
 test.each([
   ['src/mesh/a.ts', "export { a } from '../delivery/a.ts';", 'no-restricted-imports'],
   ['src/playback/hls/a.ts', "export { a } from '../../ui/a.ts';", 'no-restricted-imports'],
+  ['src/packager/a.ts', "export { a } from '../../signaling/a.ts';", 'no-restricted-imports'],
+  ['src/browser/a.ts', "export { a } from '../sealing/a.ts';", 'no-restricted-imports'],
+  ['src/sealing/a.ts', "export { a } from '../packager/a.ts';", 'no-restricted-imports'],
+  ['signaling/access/a.ts', "export { a } from '../rooms/a.ts';", 'no-restricted-imports'],
+  ['signaling/rooms/a.ts', "export { a } from '../redis/a.ts';", 'no-restricted-imports'],
+  ['signaling/redis/a.ts', "export { a } from '../services.ts';", 'no-restricted-imports'],
+  ['signaling/notary/a.ts', "export { a } from '../../src/mesh/a.ts';", 'no-restricted-imports'],
   ['src/playback/a.ts', "export { a } from 'node:fs';", 'no-nodejs-modules'],
   ['src/delivery/a.ts', 'setTimeout(() => {}, 1);', 'no-undef'],
   ['src/format/a.ts', 'export const a = document.title;', 'no-undef'],

@@ -2,16 +2,16 @@ import { type IncomingMessage, type Server, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { type Caller, identifyCaller } from './caller.ts';
-import { Headcount, type Rejection } from './headcount.ts';
-import { IceServers } from './ice-servers.ts';
-import type { Health } from './monitor.ts';
-import { OriginAccess } from './origin-access.ts';
+import { type Caller, identifyCaller } from './access/caller.ts';
+import { Headcount, type Rejection } from './connection/headcount.ts';
+import { IceServers } from './ice/ice-servers.ts';
+import type { Health } from './monitor/monitor.ts';
+import { OriginAccess } from './access/origin-access.ts';
 import { startServices } from './services.ts';
-import { Session } from './session.ts';
+import { Session } from './connection/session.ts';
 import { parseSettings } from './settings.ts';
 import type { SignalingOptions } from './signaling-options.ts';
-import { MAX_MESSAGE_BYTES } from './viewer-messages.ts';
+import { MAX_MESSAGE_BYTES } from './connection/viewer-messages.ts';
 
 export type { SignalingOptions };
 

@@ -1,16 +1,16 @@
 import { createPrivateKey } from 'node:crypto';
-import type { IceServers } from './ice-servers.ts';
-import { type Marks, MemoryMarks } from './locating.ts';
-import { Monitor } from './monitor.ts';
+import type { IceServers } from './ice/ice-servers.ts';
+import { type Marks, MemoryMarks } from './rooms/locating.ts';
+import { Monitor } from './monitor/monitor.ts';
 import { Notary } from './notary/notary.ts';
 import { MemorySources } from './notary/sources.ts';
-import { isSurelyLinear, PathMatcher } from './path-matcher.ts';
+import { isSurelyLinear, PathMatcher } from './access/path-matcher.ts';
 import { Cluster } from './redis/cluster.ts';
 import { RedisMarks } from './redis/redis-marks.ts';
 import { RedisRooms } from './redis/redis-rooms.ts';
 import { RedisSources } from './redis/redis-sources.ts';
-import { MemoryRooms, type Rooms } from './rooms.ts';
-import { generateSealingKey } from './sealer.ts';
+import { MemoryRooms, type Rooms } from './rooms/rooms.ts';
+import { generateSealingKey } from '../src/sealing/sealer.ts';
 import type { Settings } from './settings.ts';
 import { processNowMs } from './token-bucket.ts';
 

@@ -8,7 +8,7 @@ import { requireProgram } from '../../scripts/programs.js';
 import { fingerprint, ROOT } from '../../scripts/project.js';
 import { CLI } from './serve.ts';
 
-const PACKAGER = ['src/packager', 'src/format', 'src/protocol', 'src/cli/pack.ts', 'signaling/sealer.ts'];
+const PACKAGER = ['src/packager', 'src/format', 'src/protocol', 'src/cli/pack.ts', 'src/sealing/sealer.ts'];
 const execute = promisify(execFile);
 
 /** The path of a file or folder of outside media, if it is there. */

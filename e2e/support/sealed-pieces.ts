@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Page } from '@playwright/test';
-import { generateSealingKey, hashBlocks, Sealer, sha256 } from '../../signaling/sealer.ts';
+import { generateSealingKey, hashBlocks, Sealer, sha256 } from '../../src/sealing/sealer.ts';
 import { packagedPieceId } from '../../src/protocol/piece-id.ts';
 import { packagedPiecePath, sealedFile, type Sealing } from '../../src/protocol/sealed-file.ts';
 

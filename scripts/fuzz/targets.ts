@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { answerStun } from '../../signaling/stun.ts';
-import { parseViewerMessage, Refusal } from '../../signaling/viewer-messages.ts';
+import { answerStun } from '../../signaling/ice/stun.ts';
+import { Refusal } from '../../signaling/refusal.ts';
+import { parseViewerMessage } from '../../signaling/connection/viewer-messages.ts';
 import { assembleSegment } from '../../src/format/assemble-segment.ts';
 import { readFragment, type Sample, writeFragment } from '../../src/format/fragment.ts';
 import { ManifestError } from '../../src/format/manifest-error.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { hashBlocks } from '../sealer.ts';
+import { hashBlocks } from '../../src/sealing/sealer.ts';
 import { media } from '../testing/notarized.ts';
 import { BlockHasher } from './block-hasher.ts';
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Bytes } from '../../src/protocol/bytes.ts';
 import { blockBytesFor, MAX_BLOCK_BYTES } from '../../src/protocol/seal.ts';
-import type { BlockHashes } from '../sealer.ts';
+import type { BlockHashes } from '../../src/sealing/sealer.ts';
 
 /** The hashes of a piece at one block size. */
 class BlockSeries {

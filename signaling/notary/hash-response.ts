@@ -4,7 +4,7 @@ import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import type { ByteRange } from '../../src/protocol/canonical-url.ts';
 import { isText, TEXT_HEAD_BYTES } from '../../src/protocol/is-text.ts';
 import { MAX_PIECE_BYTES } from '../../src/protocol/seal.ts';
-import type { BlockHashes } from '../sealer.ts';
+import type { BlockHashes } from '../../src/sealing/sealer.ts';
 import { BlockHasher } from './block-hasher.ts';
 import { NotaryFailure } from './failure.ts';
 import { checkSameForAll, keptPrivate, type OriginAnswer } from './origin-client.ts';

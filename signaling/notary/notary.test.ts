@@ -4,7 +4,7 @@ import { fromBase64Url } from '../../src/protocol/bytes.ts';
 import { canonicalSource } from '../../src/protocol/canonical-url.ts';
 import { variantOf } from '../../src/protocol/piece-id.ts';
 import { signatureOf } from '../../src/protocol/seal.ts';
-import { sha256 } from '../sealer.ts';
+import { sha256 } from '../../src/sealing/sealer.ts';
 import { fake, startHttp } from '../testing/loopback.ts';
 import { expectFailure, expectSealFor, media, sealOf, startRoom } from '../testing/notarized.ts';
 

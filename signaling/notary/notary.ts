@@ -2,7 +2,7 @@ import type { KeyObject } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { fromBase64Url, toBase64Url } from '../../src/protocol/bytes.ts';
 import { type PieceId, variantOf } from '../../src/protocol/piece-id.ts';
-import { Sealer } from '../sealer.ts';
+import { Sealer } from '../../src/sealing/sealer.ts';
 import { PieceFetcher } from './piece-fetcher.ts';
 import type { Sources, Witnessed } from './sources.ts';
 

@@ -1,7 +1,7 @@
 import http, { type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
 import https from 'node:https';
 import { isIP } from 'node:net';
-import { bareHostname, type OriginAccess, type Route } from '../origin-access.ts';
+import { bareHostname, type OriginAccess, type Route } from '../access/origin-access.ts';
 import { parseHttpUrl } from '../settings.ts';
 import { NotaryFailure } from './failure.ts';
 

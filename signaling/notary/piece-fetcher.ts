@@ -1,6 +1,6 @@
 import type { ByteRange } from '../../src/protocol/canonical-url.ts';
-import type { OriginAccess } from '../origin-access.ts';
-import type { BlockHashes } from '../sealer.ts';
+import type { OriginAccess } from '../access/origin-access.ts';
+import type { BlockHashes } from '../../src/sealing/sealer.ts';
 import { NotaryFailure } from './failure.ts';
 import { FairShare } from './fair-share.ts';
 import { hashResponse } from './hash-response.ts';

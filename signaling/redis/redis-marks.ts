@@ -1,4 +1,4 @@
-import { MARK_KEPT_MS, type Marks, MemoryMarks } from '../locating.ts';
+import { MARK_KEPT_MS, type Marks, MemoryMarks } from '../rooms/locating.ts';
 import type { Cluster } from './cluster.ts';
 
 /** Marks that span nodes. Each node also keeps its own viewers', to go on without Redis. */

@@ -8,11 +8,11 @@ import type {
   Suggestions,
   TrackNames,
 } from '../../src/protocol/signaling-messages.ts';
-import { digest } from '../admission.ts';
-import { figuresOf, hundredths } from '../groups.ts';
-import { type Member, MemoryRooms, type Rooms } from '../rooms.ts';
-import { BARRED_MS, lineKeptMs, MAX_LINES, MAX_ROOM_LINES } from '../seat-lines.ts';
-import { CONTEMPORARIES, type Draw, SUGGESTIONS, suggestNeighbours } from '../suggestion.ts';
+import { digest } from '../access/admission.ts';
+import { figuresOf, hundredths } from '../rooms/groups.ts';
+import { type Member, MemoryRooms, type Rooms } from '../rooms/rooms.ts';
+import { BARRED_MS, lineKeptMs, MAX_LINES, MAX_ROOM_LINES } from '../rooms/seat-lines.ts';
+import { CONTEMPORARIES, type Draw, SUGGESTIONS, suggestNeighbours } from '../rooms/suggestion.ts';
 import { processNowMs } from '../token-bucket.ts';
 import type { Cluster } from './cluster.ts';
 

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { expect } from 'vitest';
 import { fromBase64Url } from '../../src/protocol/bytes.ts';
 import { decodeSeal } from '../../src/protocol/seal.ts';
-import { hashBlocks } from '../sealer.ts';
+import { hashBlocks } from '../../src/sealing/sealer.ts';
 import { startHttp, startSignaling } from './loopback.ts';
 
 /** Bytes that look random, and are the same for the same name. */

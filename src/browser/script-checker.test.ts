@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { generateSealingKey, hashBlocks, Sealer } from '../../signaling/sealer.ts';
+import { generateSealingKey, hashBlocks, Sealer } from '../sealing/sealer.ts';
 import { packagedPieceId } from '../protocol/piece-id.ts';
 import { decodeSeal, signatureOf } from '../protocol/seal.ts';
 import { fallbackChecker } from './fallback-checker.ts';

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { BlockHasher } from '../../signaling/notary/block-hasher.ts';
 import type { NotaryFailure } from '../../signaling/notary/failure.ts';
 import { PieceFetcher } from '../../signaling/notary/piece-fetcher.ts';
-import { OriginAccess } from '../../signaling/origin-access.ts';
+import { OriginAccess } from '../../signaling/access/origin-access.ts';
 import type { Settings } from '../../signaling/settings.ts';
 import type { Copy } from './samples.ts';
 

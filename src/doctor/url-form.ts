@@ -1,5 +1,5 @@
 import { runInNewContext } from 'node:vm';
-import { SLOW_MATCH_MESSAGE } from '../../signaling/path-matcher.ts';
+import { SLOW_MATCH_MESSAGE } from '../../signaling/access/path-matcher.ts';
 import { canonicalUrl, type UrlRules } from '../protocol/canonical-url.ts';
 import { Obstacle } from './finding.ts';
 

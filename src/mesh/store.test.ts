@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { generateSealingKey, hashBlocks, Sealer } from '../../signaling/sealer.ts';
+import { generateSealingKey, hashBlocks, Sealer } from '../sealing/sealer.ts';
 import { createWebCryptoChecker } from '../browser/web-crypto-checker.ts';
 import { decodeSeal } from '../protocol/seal.ts';
 import { MAX_STORED_PIECES, Store } from './store.ts';

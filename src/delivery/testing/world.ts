@@ -4,7 +4,7 @@ import { createHash, createPublicKey, verify } from 'node:crypto';
 import { assembleSimdModule } from '../../../scripts/simd-module.ts';
 import { createSimdKernel } from '../../coding/simd-kernel.ts';
 import { realPayloads } from '../../mesh/payloads.ts';
-import { generateSealingKey, hashBlocks, Sealer, sha256 } from '../../../signaling/sealer.ts';
+import { generateSealingKey, hashBlocks, Sealer, sha256 } from '../../sealing/sealer.ts';
 import { fromBase64Url, toBase64Url } from '../../protocol/bytes.ts';
 import { packagedPieceId } from '../../protocol/piece-id.ts';
 import { sealedFile } from '../../protocol/sealed-file.ts';

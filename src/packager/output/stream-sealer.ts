@@ -1,5 +1,5 @@
 import { type KeyObject, randomBytes } from 'node:crypto';
-import { generateSealingKey, hashBlocks, Sealer } from '../../../signaling/sealer.ts';
+import { generateSealingKey, hashBlocks, Sealer } from '../../sealing/sealer.ts';
 import { writeFragment } from '../../format/fragment.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import { packagedPieceId } from '../../protocol/piece-id.ts';

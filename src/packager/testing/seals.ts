@@ -1,6 +1,6 @@
 import { createPublicKey, verify } from 'node:crypto';
 import { expect } from 'vitest';
-import { hashBlocks } from '../../../signaling/sealer.ts';
+import { hashBlocks } from '../../sealing/sealer.ts';
 import { packagedPieceId } from '../../protocol/piece-id.ts';
 import { decodeSeal, signatureOf } from '../../protocol/seal.ts';
 import { parseSealing, SEAL_BOX_HEADER_BYTES, sealBoxBytes } from '../../protocol/sealed-file.ts';

@@ -1,4 +1,4 @@
-import { sha256 } from '../../../signaling/sealer.ts';
+import { sha256 } from '../../sealing/sealer.ts';
 import { multiplyAdd } from '../../coding/field.ts';
 import type { Kernel } from '../../coding/kernel.ts';
 import type { Payloads } from '../../mesh/payloads.ts';

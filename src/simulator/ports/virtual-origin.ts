@@ -1,4 +1,4 @@
-import type { BlockHashes, Sealer } from '../../../signaling/sealer.ts';
+import type { BlockHashes, Sealer } from '../../sealing/sealer.ts';
 import type { OriginRequest } from '../../delivery/origin.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import { packagedPieceId } from '../../protocol/piece-id.ts';

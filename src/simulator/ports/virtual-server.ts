@@ -1,8 +1,8 @@
-import { RoomDesk } from '../../../signaling/room-desk.ts';
-import { type Member, MemoryRooms } from '../../../signaling/rooms.ts';
-import type { BlockHashes, Sealer } from '../../../signaling/sealer.ts';
-import { sha256 } from '../../../signaling/sealer.ts';
-import { parseViewerMessage } from '../../../signaling/viewer-messages.ts';
+import { RoomDesk } from '../../../signaling/rooms/room-desk.ts';
+import { type Member, MemoryRooms } from '../../../signaling/rooms/rooms.ts';
+import type { BlockHashes, Sealer } from '../../sealing/sealer.ts';
+import { sha256 } from '../../sealing/sealer.ts';
+import { parseViewerMessage } from '../../../signaling/connection/viewer-messages.ts';
 import type { Socket, SocketEvents } from '../../mesh/ports.ts';
 import { type Bytes, toBase64Url } from '../../protocol/bytes.ts';
 import { canonicalSource, exactSource } from '../../protocol/canonical-url.ts';

@@ -1,4 +1,4 @@
-import { generateSealingKey, Sealer } from '../../../signaling/sealer.ts';
+import { generateSealingKey, Sealer } from '../../sealing/sealer.ts';
 import { type Ports, SwarmEngine } from '../../delivery/engine.ts';
 import type { CodingMode } from '../../mesh/coder.ts';
 import { hasFlowLoop, isStoreBounded } from './invariants.ts';

@@ -1,8 +1,8 @@
 import type { Writable } from 'node:stream';
 import type { WebSocket } from 'ws';
-import type { ServerMessage } from '../src/protocol/signaling-messages.ts';
-import { type Rate, TokenBucket } from './token-bucket.ts';
-import { Refusal } from './viewer-messages.ts';
+import type { ServerMessage } from '../../src/protocol/signaling-messages.ts';
+import { type Rate, TokenBucket } from '../token-bucket.ts';
+import { Refusal } from '../refusal.ts';
 import { batchWrites } from './write-batch.ts';
 
 const MESSAGE_RATE: Rate = { burst: 1000, perSecond: 100 };

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
-import { seededRandom } from '../src/simulator/ports/seeded-random.ts';
+import { seededRandom } from '../../src/simulator/ports/seeded-random.ts';
 import { MemoryRooms } from './rooms.ts';
-import { startSignaling } from './testing/loopback.ts';
+import { startSignaling } from '../testing/loopback.ts';
 
 function report(overlay, uploadCopies = 0, peerCopies = 0) {
   return { type: 'report', profile: { qualityClass: 1, quality: 1, overlay }, uploadCopies, peerCopies };

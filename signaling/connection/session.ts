@@ -6,20 +6,21 @@ import type {
   NotarizeMessage,
   TrackNames,
   ViewerMessage,
-} from '../src/protocol/signaling-messages.ts';
-import { type Admission, admit, roomOf } from './admission.ts';
-import type { Caller } from './caller.ts';
-import { TURN_CREDENTIAL_MS } from './ice-servers.ts';
-import { streamOfToken } from './join-token.ts';
-import { locate } from './locating.ts';
-import { NotaryDesk } from './notary/notary-desk.ts';
-import type { OriginAccess } from './origin-access.ts';
-import type { BoundedMatch } from './path-matcher.ts';
-import { RoomDesk } from './room-desk.ts';
-import type { Member } from './rooms.ts';
-import type { Services } from './services.ts';
-import { processNowMs, type Rate, TokenBucket } from './token-bucket.ts';
-import { parseViewerMessage, Refusal } from './viewer-messages.ts';
+} from '../../src/protocol/signaling-messages.ts';
+import { type Admission, admit, roomOf } from '../access/admission.ts';
+import type { Caller } from '../access/caller.ts';
+import { TURN_CREDENTIAL_MS } from '../ice/ice-servers.ts';
+import { streamOfToken } from '../access/join-token.ts';
+import { locate } from '../rooms/locating.ts';
+import { NotaryDesk } from '../notary/notary-desk.ts';
+import type { OriginAccess } from '../access/origin-access.ts';
+import type { BoundedMatch } from '../access/path-matcher.ts';
+import { RoomDesk } from '../rooms/room-desk.ts';
+import type { Member } from '../rooms/rooms.ts';
+import type { Services } from '../services.ts';
+import { processNowMs, type Rate, TokenBucket } from '../token-bucket.ts';
+import { Refusal } from '../refusal.ts';
+import { parseViewerMessage } from './viewer-messages.ts';
 import { ViewerSocket } from './viewer-socket.ts';
 
 const HEARTBEAT_MS = 15_000;

@@ -1,7 +1,7 @@
 import { Counter, Gauge, Registry } from 'prom-client';
-import type { Tally } from '../src/protocol/signaling-messages.ts';
-import type { Log } from './log.ts';
-import { type Rate, TokenBucket } from './token-bucket.ts';
+import type { Tally } from '../../src/protocol/signaling-messages.ts';
+import type { Log } from '../log.ts';
+import { type Rate, TokenBucket } from '../token-bucket.ts';
 
 /** Anyone can cause a refusal, so only this many are logged. All are counted. */
 const REFUSAL_LOG_RATE: Rate = { burst: 20, perSecond: 1 };

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { type LocateMessage, MAX_MARKS } from '../src/protocol/signaling-messages.ts';
-import { type Admission, digest, roomOf } from './admission.ts';
+import { type LocateMessage, MAX_MARKS } from '../../src/protocol/signaling-messages.ts';
+import { type Admission, digest, roomOf } from '../access/admission.ts';
 import type { Rooms } from './rooms.ts';
 
 /** On demand, a viewer may hold a piece for long after anyone last took it from the origin. */

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { canonicalSource } from '../src/protocol/canonical-url.ts';
-import { sha256 } from './sealer.ts';
-import { expectFailure, expectSealFor, media, sealOf, startRoom } from './testing/notarized.ts';
+import { canonicalSource } from '../../src/protocol/canonical-url.ts';
+import { sha256 } from '../../src/sealing/sealer.ts';
+import { expectFailure, expectSealFor, media, sealOf, startRoom } from '../testing/notarized.ts';
 
 const PIECE = media('piece');
 const ENDLESS = `/${'a'.repeat(64)}!`;

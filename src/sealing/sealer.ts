@@ -1,7 +1,7 @@
 import { createHash, createPublicKey, generateKeyPairSync, type KeyObject, sign } from 'node:crypto';
-import { type Bytes, toBase64Url } from '../src/protocol/bytes.ts';
-import { shortHash } from '../src/protocol/piece-id.ts';
-import { blockBytesFor, encodeSeal, type SealContent, vouchedBytes } from '../src/protocol/seal.ts';
+import { type Bytes, toBase64Url } from '../protocol/bytes.ts';
+import { shortHash } from '../protocol/piece-id.ts';
+import { blockBytesFor, encodeSeal, type SealContent, vouchedBytes } from '../protocol/seal.ts';
 
 const UNCOMPRESSED_POINT_BYTES = 65;
 

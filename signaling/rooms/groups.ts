@@ -1,6 +1,6 @@
-import { overlayFigures } from '../src/adaptation/overlay-figures.ts';
-import { groupOf, overlayGroup, type Profile } from '../src/protocol/profile.ts';
-import type { OverlayFigures, ReportMessage } from '../src/protocol/signaling-messages.ts';
+import { overlayFigures } from '../../src/adaptation/overlay-figures.ts';
+import { groupOf, overlayGroup, type Profile } from '../../src/protocol/profile.ts';
+import type { OverlayFigures, ReportMessage } from '../../src/protocol/signaling-messages.ts';
 import { Pool } from './pool.ts';
 
 /** Sums are kept in whole hundredths, so that taking a report out undoes putting it in exactly. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { fake, startSignaling } from './testing/loopback.ts';
+import { fake, startSignaling } from '../testing/loopback.ts';
 
 const NOTHING = { peerBytes: 0, originBytes: 0, relayedBytes: 0, stalls: 0, openedLinks: 0, failedLinks: 0 };
 

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { fake, startSignaling } from './testing/loopback.ts';
-import { parseViewerMessage, Refusal } from './viewer-messages.ts';
+import { fake, startSignaling } from '../testing/loopback.ts';
+import { Refusal } from '../refusal.ts';
+import { parseViewerMessage } from './viewer-messages.ts';
 
 const SECRET = 'a secret of some length';
 

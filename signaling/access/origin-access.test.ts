@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { startHttp, startSignaling } from './testing/loopback.ts';
-import { expectFailure, expectSealFor, media, sealOf } from './testing/notarized.ts';
+import { startHttp, startSignaling } from '../testing/loopback.ts';
+import { expectFailure, expectSealFor, media, sealOf } from '../testing/notarized.ts';
 
 const serveByHost = (request, response) => response.end(media(request.headers.host));
 

@@ -1,8 +1,8 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { startHttp, startSignaling } from './testing/loopback.ts';
-import { expectSealFor, media } from './testing/notarized.ts';
-import { startRedis } from './testing/redis-server.ts';
-import { joinToken, TOKEN_SECRET } from './testing/tokens.ts';
+import { startHttp, startSignaling } from '../testing/loopback.ts';
+import { expectSealFor, media } from '../testing/notarized.ts';
+import { startRedis } from '../testing/redis-server.ts';
+import { joinToken, TOKEN_SECRET } from '../testing/tokens.ts';
 
 describe.each(['one node', 'two nodes with Redis'])('on %s', (where) => {
   /** Viewers join each node in turn. */

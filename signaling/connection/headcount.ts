@@ -1,5 +1,5 @@
-import type { Caller } from './caller.ts';
-import type { Settings } from './settings.ts';
+import type { Caller } from '../access/caller.ts';
+import type { Settings } from '../settings.ts';
 
 /** Why an upgrade is answered with an HTTP error. */
 export interface Rejection {

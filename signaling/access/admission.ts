@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
-import { canonicalUrl, type UrlRules } from '../src/protocol/canonical-url.ts';
-import type { JoinMessage } from '../src/protocol/signaling-messages.ts';
+import { canonicalUrl, type UrlRules } from '../../src/protocol/canonical-url.ts';
+import type { JoinMessage } from '../../src/protocol/signaling-messages.ts';
 import { badToken } from './join-token.ts';
 import type { OriginAccess } from './origin-access.ts';
 import { type BoundedMatch, SLOW_MATCH_MESSAGE } from './path-matcher.ts';
-import { parseHttpUrl } from './settings.ts';
-import { Refusal } from './viewer-messages.ts';
+import { parseHttpUrl } from '../settings.ts';
+import { Refusal } from '../refusal.ts';
 
 /** Who a viewer is and where it belongs. It follows from the join alone, so every server decides alike. */
 export interface Admission {

@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { networkInterfaces } from 'node:os';
-import type { UrlRules } from '../src/protocol/canonical-url.ts';
+import type { UrlRules } from '../../src/protocol/canonical-url.ts';
 import { isProxied } from './caller.ts';
-import type { OriginHeaders } from './origin-headers.ts';
-import { parseHttpUrl, type Settings } from './settings.ts';
+import type { OriginHeaders } from '../origin-headers.ts';
+import { parseHttpUrl, type Settings } from '../settings.ts';
 
 const ADDRESSES_KEPT_MS = 10_000;
 

@@ -1,5 +1,5 @@
-import { groupOf, overlayGroup } from '../src/protocol/profile.ts';
-import { seatsFor } from '../src/protocol/seats.ts';
+import { groupOf, overlayGroup } from '../../src/protocol/profile.ts';
+import { seatsFor } from '../../src/protocol/seats.ts';
 import type {
   OverlayFigures,
   ReportMessage,
@@ -7,7 +7,7 @@ import type {
   SeatMessage,
   Suggestions,
   TrackNames,
-} from '../src/protocol/signaling-messages.ts';
+} from '../../src/protocol/signaling-messages.ts';
 import { Groups } from './groups.ts';
 import { Pool } from './pool.ts';
 import { Roster } from './roster.ts';

@@ -4,9 +4,9 @@ import type {
   NotarizeMessage,
   ServerMessage,
   ViewerMessage,
-} from '../src/protocol/signaling-messages.ts';
+} from '../../src/protocol/signaling-messages.ts';
 import type { Member, Rooms } from './rooms.ts';
-import { type Rate, TokenBucket } from './token-bucket.ts';
+import { type Rate, TokenBucket } from '../token-bucket.ts';
 
 /** A viewer of layers asks for about ten pieces of each segment, and fills its buffer in a burst. Further asks get no place. */
 const SEAT_RATE: Rate = { burst: 300, perSecond: 30 };

@@ -1,4 +1,4 @@
-import { Refusal } from './viewer-messages.ts';
+import { Refusal } from '../refusal.ts';
 
 /** For the difference between the clocks of whoever signs tokens and this server. */
 const CLOCK_TOLERANCE_SECONDS = 5;

@@ -1,13 +1,13 @@
 import { Redis } from 'ioredis';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { seatsFor } from '../src/protocol/seats.ts';
-import { seededRandom } from '../src/simulator/ports/seeded-random.ts';
-import { VirtualClock } from '../src/simulator/ports/virtual-clock.ts';
-import { VirtualServer } from '../src/simulator/ports/virtual-server.ts';
-import { PREFIX, SCRIPT } from './redis/script.ts';
+import { seatsFor } from '../../src/protocol/seats.ts';
+import { seededRandom } from '../../src/simulator/ports/seeded-random.ts';
+import { VirtualClock } from '../../src/simulator/ports/virtual-clock.ts';
+import { VirtualServer } from '../../src/simulator/ports/virtual-server.ts';
+import { PREFIX, SCRIPT } from '../redis/script.ts';
 import { MAX_LINES, MAX_ROOM_LINES, SeatLines } from './seat-lines.ts';
-import { fake, startSignaling } from './testing/loopback.ts';
-import { startRedis } from './testing/redis-server.ts';
+import { fake, startSignaling } from '../testing/loopback.ts';
+import { startRedis } from '../testing/redis-server.ts';
 
 const URL = 'https://cdn.example.com/live.m3u8';
 const piece = (position, durationMs = 20_000) => ({ type: 'seat', track: 0xffffffff, position, durationMs });

@@ -1,4 +1,4 @@
-import type { SeatMessage, Seating } from '../src/protocol/signaling-messages.ts';
+import type { SeatMessage, Seating } from '../../src/protocol/signaling-messages.ts';
 
 export const BARRED_MS = 60_000;
 /** Past either, the oldest line is forgotten, which costs the origin at most that piece's seats again. */
@@ -32,7 +32,7 @@ export function lineKeptMs({ durationMs }: SeatMessage): number {
   return Math.round(Math.min(Math.max(KEPT_DURATIONS * durationMs, MIN_KEPT_MS), MAX_KEPT_MS));
 }
 
-/** Who asked first for each piece, on one node. The step `seat` in `redis/script.ts` keeps the same rules across nodes. */
+/** Who asked first for each piece, on one node. The step `seat` in `signaling/redis/script.ts` keeps the same rules across nodes. */
 export class SeatLines {
   /** All three hold the oldest first. */
   private readonly lines = new Map<string, Line>();

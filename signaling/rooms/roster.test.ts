@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { seededRandom } from '../src/simulator/ports/seeded-random.ts';
+import { seededRandom } from '../../src/simulator/ports/seeded-random.ts';
 import { Roster } from './roster.ts';
 import { CONTEMPORARIES, suggestNeighbours } from './suggestion.ts';
 

@@ -1,5 +1,5 @@
-import type { ByteRange } from '../src/protocol/canonical-url.ts';
-import { TOP_QUALITY } from '../src/protocol/profile.ts';
+import type { ByteRange } from '../../src/protocol/canonical-url.ts';
+import { TOP_QUALITY } from '../../src/protocol/profile.ts';
 import {
   type JoinMessage,
   type LocateMessage,
@@ -7,13 +7,13 @@ import {
   MAX_NAMED_TRACKS,
   MAX_SURVEYED_OVERLAYS,
   type NotarizeMessage,
-  type RefusalCode,
   type ReportMessage,
   SIGNALING_VERSION,
   type TrackNames,
   type ViewerMessage,
-} from '../src/protocol/signaling-messages.ts';
-import { parseHttpUrl } from './settings.ts';
+} from '../../src/protocol/signaling-messages.ts';
+import { Refusal } from '../refusal.ts';
+import { parseHttpUrl } from '../settings.ts';
 
 export const MAX_MESSAGE_BYTES = 64 * 1024;
 const MAX_URL_LENGTH = 16 * 1024;
@@ -30,16 +30,6 @@ const MAX_TALLIED_BYTES = 512 * 2 ** 20;
 const MAX_TALLIED_EVENTS = 40;
 
 type Fields = Readonly<Record<string, unknown>>;
-
-/** Ends a viewer's session. The viewer reads the message, which never repeats a URL. */
-export class Refusal extends Error {
-  constructor(
-    readonly code: RefusalCode,
-    message: string,
-  ) {
-    super(message);
-  }
-}
 
 /** Keeps only the fields that it knows. Throws `Refusal`. */
 export function parseViewerMessage(json: string): ViewerMessage {

@@ -2,9 +2,9 @@ import { createHmac } from 'node:crypto';
 import type { Socket } from 'node:dgram';
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import type { IceServer } from '../src/protocol/signaling-messages.ts';
-import { type Caller, isLoopback } from './caller.ts';
-import { parseHttpUrl, type Settings } from './settings.ts';
+import type { IceServer } from '../../src/protocol/signaling-messages.ts';
+import { type Caller, isLoopback } from '../access/caller.ts';
+import { parseHttpUrl, type Settings } from '../settings.ts';
 import { listenForStun } from './stun.ts';
 
 export const TURN_CREDENTIAL_MS = 24 * 60 * 60_000;

@@ -1,9 +1,9 @@
 import { expect, test, vi } from 'vitest';
-import { shortHash } from '../src/protocol/piece-id.ts';
-import { generateSealingKey } from './sealer.ts';
-import { startSignaling } from './testing/loopback.ts';
-import { media, sealOf, startRoom } from './testing/notarized.ts';
-import { joinToken, TOKEN_SECRET } from './testing/tokens.ts';
+import { shortHash } from '../../src/protocol/piece-id.ts';
+import { generateSealingKey } from '../../src/sealing/sealer.ts';
+import { startSignaling } from '../testing/loopback.ts';
+import { media, sealOf, startRoom } from '../testing/notarized.ts';
+import { joinToken, TOKEN_SECRET } from '../testing/tokens.ts';
 
 const from = (address) => ({ headers: { 'x-forwarded-for': address } });
 /** Behind a proxy, these are the only streams of its own that a server accepts. */

@@ -2,9 +2,9 @@ import { createHmac } from 'node:crypto';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createSignaling } from './index.ts';
+import { createSignaling } from '../index.ts';
 import { answerStun } from './stun.ts';
-import { fake, startHttp, startSignaling } from './testing/loopback.ts';
+import { fake, startHttp, startSignaling } from '../testing/loopback.ts';
 
 const REQUEST = Buffer.from('000100002112a442b7e7a701bc34d686fa87dfae', 'hex');
 

@@ -1,5 +1,5 @@
-import type { Profile } from '../src/protocol/profile.ts';
-import type { Candidate } from '../src/protocol/signaling-messages.ts';
+import type { Profile } from '../../src/protocol/profile.ts';
+import type { Candidate } from '../../src/protocol/signaling-messages.ts';
 
 /** From the viewer's own network. Under half of the links that it offers, so no office is an island. */
 const NEARBY = 3;
