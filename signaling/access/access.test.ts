@@ -105,5 +105,5 @@ test.each([
   const site = await startSignaling({ trustProxies: ['127.0.0.1'] });
   const neighbour = await site.join(PACKAGED, from(near));
   for (let count = 0; count < 20; count++) await site.join(PACKAGED, from(far));
-  expect((await site.join(PACKAGED, from(own))).welcome.peers[0]).toEqual({ id: neighbour.id });
+  expect((await site.join(PACKAGED, from(own))).welcome.peers[0]).toEqual({ id: neighbour.id, near: true });
 });
