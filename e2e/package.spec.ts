@@ -154,7 +154,7 @@ test("the library and embed.js hold nothing of the lab's faults or the panels' i
   const lab = withChunks(shipped.find((path) => /^dist\/page\/assets\/lab-.*\.js$/.test(path)));
   const foundIn = (text, words) => words.filter((word) => text.includes(word));
   // Names of properties, which outlive minifying.
-  const labWords = ['startLying', 'falseBlocks', 'withFaults', '.follow('];
+  const labWords = ['startLying', 'withFaults', 'this.records.values()'];
   expect(foundIn(lab, labWords)).toEqual(labWords);
   for (const text of [library, embed]) {
     expect(foundIn(text, ['createDataChannel', ...labWords, 'portWrappers', 'engineWatchers'])).toEqual([
