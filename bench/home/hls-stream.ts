@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { LRUCache } from 'lru-cache';
 import { ffmpegOutput } from '../../e2e/support/media.ts';
 import { HOME_SEGMENT_SECONDS, type HomeRow } from '../../src/simulator/built-in/home-rows.ts';
 import type { OpenStream } from './stream.ts';
@@ -13,6 +14,7 @@ const SEGMENTS_AT_START = 5;
 const EXTRA_SECONDS = 140;
 /** The rest is left for the container. */
 const VIDEO_SHARE = 0.94;
+const CACHED_BYTES = 256 * 1024 * 1024;
 const PACKET_BYTES = 188;
 const NULL_PACKET = Buffer.concat([Buffer.from([0x47, 0x1f, 0xff, 0x10]), Buffer.alloc(PACKET_BYTES - 4, 0xff)]);
 
@@ -30,6 +32,12 @@ export async function prepareHls({ kbits, stream }: HomeRow, seconds: number): P
   const length = 60 * Math.ceil((seconds + EXTRA_SECONDS) / 60);
   const renditions = await Promise.all(kbits.map((kbit, rank) => encode(kbit, rank, length)));
   const segmentCount = length / HOME_SEGMENT_SECONDS;
+  // Reading a whole segment for each small range would take the processor from the viewers.
+  const segments = new LRUCache<string, Buffer, () => Promise<Buffer>>({
+    maxSize: CACHED_BYTES,
+    sizeCalculation: (segment) => segment.length,
+    fetchMethod: (_path, _stale, { context: read }) => read(),
+  });
 
   return async () => {
     const startMs = stream === 'live' ? Date.now() - SEGMENTS_AT_START * SEGMENT_MS : undefined;
@@ -46,7 +54,8 @@ export async function prepareHls({ kbits, stream }: HomeRow, seconds: number): P
         if (!rendition) return undefined;
         if (name === 'index.m3u8') return Buffer.from(mediaPlaylist(published, stream === 'live'));
         const number = Number(/^(\d+)\.ts$/.exec(name)?.[1]);
-        return number < Math.min(published, segmentCount) ? readSegment(rendition, number) : undefined;
+        const isThere = number < Math.min(published, segmentCount);
+        return isThere ? segments.fetch(path, { context: () => readSegment(rendition, number) }) : undefined;
       },
     };
   };

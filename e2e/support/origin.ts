@@ -164,7 +164,10 @@ async function answer(
 async function content(files: Files, request: LoggedRequest, { body }: Fault): Promise<Buffer | undefined> {
   const { path } = request;
   if (body !== undefined) return Buffer.from(body);
-  if (typeof files !== 'string') return files(path.slice(1), request).then((file) => file && Buffer.from(file));
+  if (typeof files !== 'string') {
+    const file = await files(path.slice(1), request);
+    return file && Buffer.from(file.buffer, file.byteOffset, file.length);
+  }
   return readFile(join(files, join('/', decodeURIComponent(path)))).catch(() => undefined);
 }
 
