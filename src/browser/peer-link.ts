@@ -22,6 +22,11 @@ function connectionOf(peer: SimplePeer.Instance): RTCPeerConnection {
   return Reflect.get(peer, '_pc') as RTCPeerConnection;
 }
 
+/** simple-peer leaves it running when a link closes, which keeps the link and its neighbour in memory for 5 s. */
+function clearIceTimer(peer: SimplePeer.Instance): void {
+  clearTimeout(Reflect.get(peer, '_iceCompleteTimer') as number);
+}
+
 /** Whether the route in use has a TURN server at either end. */
 async function isRelayed(peer: SimplePeer.Instance): Promise<boolean> {
   const stats = await connectionOf(peer).getStats();
@@ -92,6 +97,7 @@ export class PeerLink implements Link {
     peer.on('data', (data: unknown) => this.receive(peer, data));
     peer.on('error', () => this.fail());
     peer.on('close', () => this.fail());
+    peer.on('close', () => clearIceTimer(peer));
     keepUnderConnectionCap(connectionOf(peer));
     for (const data of this.earlySignals.splice(0)) this.signal(data);
   }
