@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
-import { HOME_ROWS, type HomeRow } from '../../src/simulator/built-in/home-rows.ts';
+import { HOME_COUNTED_SECONDS, HOME_ROWS, type HomeRow } from '../../src/simulator/built-in/home-rows.ts';
 import { someOf } from '../list-flag.ts';
 import { numberIn } from '../number-flag.ts';
 import { runInOwnProcess } from '../own-process.ts';
@@ -10,6 +10,7 @@ import { requireWan, tcpCongestionControl } from '../wan/wan.ts';
 import { COLUMNS, describeAccounts, medians } from './report.ts';
 import type { Result } from './result.ts';
 import type { RowJob } from './row-process.ts';
+import { simulatedColumn, simulateOffloads } from './simulated.ts';
 
 const ROW_NAMES = HOME_ROWS.map(({ name }) => name);
 const HLS_PLAYERS = ['layercast', 'hls.js', 'p2pml-tuned'];
@@ -34,7 +35,7 @@ export function addHomeBenchmark(program: Command): void {
     .option('--rows <A,B>', 'which rows to run', someOf(ROW_NAMES), ROW_NAMES)
     .option('--players <A,B>', 'which players to run', someOf(PLAYERS), PLAYERS)
     .option('--runs <N>', 'how often to run each, for medians', numberIn(1, 1, 99), 1)
-    .option('--seconds <N>', 'how much of the stream counts', numberIn(2, 4, 600), 30)
+    .option('--seconds <N>', 'how much of the stream counts', numberIn(2, 4, 600), HOME_COUNTED_SECONDS)
     .option('--viewers <N>', "use only each row's first N links", numberIn(1, 1, 99))
     .option('--json <FILE>', "write every figure there, with each viewer's history and the origin's log")
     .action(runHomeBenchmark);
@@ -54,26 +55,31 @@ async function runHomeBenchmark(flags: Flags): Promise<void> {
   await requireWan();
   const setting = { seconds, cores: availableParallelism(), tcp: tcpCongestionControl() };
   const results: Result[] = [];
+  const simulatedOffloads: Record<string, number[]> = {};
+  const columns = [...COLUMNS, simulatedColumn(simulatedOffloads)];
   const save = (): void => {
-    if (json) writeFileSync(json, JSON.stringify({ ...setting, medians: medians(results), results }));
+    if (json)
+      writeFileSync(json, JSON.stringify({ ...setting, medians: medians(results), simulatedOffloads, results }));
   };
   // A file that cannot be written shows now, not after the first trial.
   save();
-  console.log(`${seconds} s of each stream, ${setting.cores} cores, TCP with ${setting.tcp}\n\n${tableHead(COLUMNS)}`);
+  console.log(`${seconds} s of each stream, ${setting.cores} cores, TCP with ${setting.tcp}\n\n${tableHead(columns)}`);
 
   function onResult(result: Result): void {
     results.push(result);
-    console.log(tableLine(COLUMNS, result));
+    console.log(tableLine(columns, result));
     save();
   }
   for (const job of jobs.filter(({ players }) => players.length > 0)) {
+    // Between trials, so that it takes no processor time from one.
+    if (job.players.includes('layercast')) simulatedOffloads[job.row.name] = await simulateOffloads(job.row, seconds);
     const done = await runInOwnProcess(ROW_PROCESS, job, { isolated: true, onResult });
     if (done.length < job.players.length) process.exitCode = 1;
   }
 
   if (runs > 1) {
-    console.log(`\nMedians\n\n${tableHead(COLUMNS)}`);
-    for (const line of medians(results)) console.log(tableLine(COLUMNS, line));
+    console.log(`\nMedians\n\n${tableHead(columns)}`);
+    for (const line of medians(results)) console.log(tableLine(columns, line));
   }
   console.log(['', ...results.flatMap(describeAccounts), ...results.flatMap(describeErrors)].join('\n'));
 }

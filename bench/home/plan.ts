@@ -1,10 +1,11 @@
-import { HOME_SEGMENT_SECONDS, type HomeRow } from '../../src/simulator/built-in/home-rows.ts';
+import {
+  HOME_FIRST_JOIN_SECONDS,
+  HOME_SEGMENT_SECONDS,
+  HOME_SETTLING_SECONDS,
+  type HomeRow,
+} from '../../src/simulator/built-in/home-rows.ts';
 
 const SEGMENT_MS = 1000 * HOME_SEGMENT_SECONDS;
-/** The least time from the last join to the window, in which the newcomer starts and makes its links. */
-const SETTLE_MS = 4000;
-/** Keeps every join away from the instant at which a segment is published, where a race would decide its distance. */
-const JOIN_PHASE_MS = 125;
 
 /** In Unix time. */
 export interface Plan {
@@ -27,8 +28,8 @@ export function planTrial(row: HomeRow, seconds: number, nowMs: number, startMs:
     return { joinsMs, fromMs: nowMs, toMs: joinsMs.at(-1)! + 1000 * seconds, segments: segmentsFrom(0) };
   }
   const nextPublicationMs = (atMs: number): number => startMs + SEGMENT_MS * Math.ceil((atMs - startMs) / SEGMENT_MS);
-  const joinsMs = joinsFrom(nextPublicationMs(nowMs) + JOIN_PHASE_MS);
-  const fromMs = nextPublicationMs(joinsMs.at(-1)! + SETTLE_MS);
+  const joinsMs = joinsFrom(nextPublicationMs(nowMs) + 1000 * HOME_FIRST_JOIN_SECONDS);
+  const fromMs = nextPublicationMs(joinsMs.at(-1)! + 1000 * HOME_SETTLING_SECONDS);
   const segments = segmentsFrom((fromMs - startMs) / SEGMENT_MS - 1);
   return { joinsMs, fromMs, toMs: fromMs + 1000 * seconds, segments };
 }

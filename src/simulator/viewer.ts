@@ -79,7 +79,7 @@ export class Viewer {
       origin: {
         fetchWhole: (request) => swarm.origin.fetchWhole(host, request),
         lengthOf: (url) => swarm.origin.lengthOf(url),
-        roundTripMs: () => swarm.origin.roundTripMs(host),
+        roundTripMs: () => swarm.origin.clientOf(host).roundTripMs(),
       },
       originLatencyMs: setup.origin.latencyMs + latencyMs,
       video,

@@ -22,6 +22,12 @@ export interface HomeRow {
 }
 
 export const HOME_SEGMENT_SECONDS = 2;
+/** How much of the stream counts, unless the benchmark is told otherwise. */
+export const HOME_COUNTED_SECONDS = 30;
+/** Keeps every join away from the instant at which a segment is published, where a race would decide its distance. */
+export const HOME_FIRST_JOIN_SECONDS = 0.125;
+/** The least time from the last join to the window, in which the newcomer starts and makes its links. */
+export const HOME_SETTLING_SECONDS = 4;
 const LADDER = [800, 2500, 5000];
 const SINGLE_KBIT = 2500;
 const [NEAREST_MS, FARTHEST_MS] = [12, 28];

@@ -24,12 +24,18 @@ test.each([
   ['is under a second old', { ms: 900, bytes: 10_000 }, 1, undefined],
   ['will end within the buffer', { ms: 1040, bytes: 500_000 }, 1.6, undefined],
   ['will end sooner than a lower one would', { ms: 1040, bytes: 800_000 }, 0.2, undefined],
-  ['will outlast the buffer', { ms: 1040, bytes: 500_000 }, 1.4, 1],
+  ['will outlast the buffer', { ms: 1040, bytes: 500_000 }, 1.4, 0],
   ['will far outlast the buffer', { ms: 1040, bytes: 100_000 }, 3, 0],
 ])('a transfer that %s is judged as by hls.js', (_, progress, bufferedSeconds, next) => {
   const ladder = ladderAtTop();
   const gaveUp = ladder.abandons(2, { ...progress, answerMs: 40, totalBytes: 1_250_000 }, bufferedSeconds);
   expect(gaveUp ? ladder.choose(bufferedSeconds) : undefined).toBe(next);
+});
+
+test('on demand, a transfer that is only a little too slow costs one step, if the buffer has room for that', () => {
+  const ladder = ladderAtTop(false);
+  expect(ladder.abandons(2, { ms: 1540, answerMs: 40, bytes: 500_000, totalBytes: 1_250_000 }, 2.2)).toBe(true);
+  expect(ladder.choose(2.2)).toBe(1);
 });
 
 test('a live playlist is loaded each segment, twice as often while it is unchanged, and at a switch', async () => {

@@ -88,7 +88,7 @@ export class StockLadder implements LadderPlayer {
   /** Whether a transfer would outlast the buffer, and a lower rendition come sooner. If so, that is the next choice. */
   abandons(rank: number, { ms, answerMs, bytes, totalBytes }: Progress, bufferedSeconds: number): boolean {
     const { estimate } = this;
-    const { segmentSeconds } = this.settings;
+    const { segmentSeconds, isLive } = this.settings;
     if (ms <= Math.max(estimate.answerMs, 500 * segmentSeconds) || bytes === totalBytes) return false;
     const isFlowing = bytes > 0 && answerMs !== undefined;
     const bitsPerSecond = isFlowing ? (8000 * bytes) / Math.max(1, ms - answerMs) : estimate.bitsPerSecond;
@@ -108,8 +108,8 @@ export class StockLadder implements LadderPlayer {
     else estimate.answered(ms);
     if (SHARES.toRise * estimate.bitsPerSecond > this.rateOf(lower)) this.startAfresh(lower);
     this.forced = this.best(lower, this.rateOf(lower), bufferedSeconds, ALL) ?? lower;
-    // Where it is far too slow, hls.js goes to the very bottom.
-    if (this.forced > 0 && leftSeconds > 2 * lowerSeconds) this.startAfresh((this.forced = 0));
+    // hls.js goes to the very bottom if it is far too slow, or still too slow when the lower one's live playlist has come.
+    if (this.forced > 0 && (isLive || leftSeconds > 2 * lowerSeconds)) this.startAfresh((this.forced = 0));
     return true;
   }
 

@@ -8,16 +8,20 @@ import { VirtualClock } from './virtual-clock.ts';
 import { VirtualLink } from './virtual-links.ts';
 import { Host } from './virtual-network.ts';
 
-const BLOCK = { type: 'block', piece: packagedPieceId('v', 1), index: 0, hops: 0, data: new Uint8Array(16 * 1024) };
+const BLOCK_BYTES = 16 * 1024;
 
-/** A new link as `npm run bench -- link` has it. Gives a function that sends blocks, and says how long they took. */
-async function connect({ roundTripMs, lossPercent }, seed) {
+/** A new link as `npm run bench -- link` has it. Gives a function that sends blocks, each in `parts`, and says how long they took. */
+async function connect({ roundTripMs, lossPercent, parts = 1 }, seed) {
+  const data = new Uint8Array(BLOCK_BYTES / parts);
+  const part = { type: 'block', piece: packagedPieceId('v', 1), index: 0, hops: 0, data };
   const [clock, random] = [new VirtualClock(), seededRandom(seed)];
   const conditions = { latencyMs: () => 0, connectMs: () => 0, transport: () => new Sctp(), random };
   const access = { latencyMs: roundTripMs / 4, lossShare: lossPercent / 200 };
   let [unsent, missing] = [0, 0];
   const drain = () => {
-    for (; unsent && sender.bufferedBytes() <= LINK_LOW_WATER_BYTES; unsent--) sender.send(BLOCK);
+    for (; unsent && sender.bufferedBytes() <= LINK_LOW_WATER_BYTES; unsent--) {
+      for (let sent = 0; sent < parts; sent++) sender.send(part);
+    }
   };
   const end = (initiator, signal) => {
     const events = { signal, open() {}, message: () => missing--, drain };
@@ -28,7 +32,7 @@ async function connect({ roundTripMs, lossPercent }, seed) {
   return async (blocks) => {
     await clock.run(1500);
     const fromMs = clock.nowMs();
-    unsent = missing = blocks;
+    [unsent, missing] = [blocks, blocks * parts];
     drain();
     await clock.run(3_600_000, () => !missing);
     return clock.nowMs() - fromMs;
@@ -40,6 +44,7 @@ const MEASURED = [
   { roundTripMs: 80, lossPercent: 0, burstsMs: [211, 319, 497] },
   { roundTripMs: 80, lossPercent: 0.5, burstsMs: [251, 427, 987], kbits: 1485 },
   { roundTripMs: 160, lossPercent: 1, burstsMs: [474, 959, 3441], kbits: 670 },
+  { roundTripMs: 80, lossPercent: 0, parts: 4, burstsMs: [60, 112, 186] },
 ];
 
 test.each(MEASURED)('bursts take what they do in Chromium at $roundTripMs ms and $lossPercent% loss', async (path) => {
@@ -53,8 +58,11 @@ test.each(MEASURED)('bursts take what they do in Chromium at $roundTripMs ms and
   }
 });
 
-test.each(MEASURED.slice(1))('a link sustains a little more than in Chromium at $lossPercent% loss', async (path) => {
-  const send = await connect(path, 1);
-  const kbits = (4000 * 8 * BLOCK.data.length) / (await send(4000));
-  expect(kbits / path.kbits).toSatisfy((ratio) => ratio > 1 && ratio < 1.4);
-});
+test.each(MEASURED.filter(({ kbits }) => kbits))(
+  'a link sustains up to 40% more than in Chromium at $lossPercent% loss',
+  async (path) => {
+    const send = await connect(path, 1);
+    const kbits = (4000 * 8 * BLOCK_BYTES) / (await send(4000));
+    expect(kbits / path.kbits).toSatisfy((ratio) => ratio > 1 && ratio < 1.4);
+  },
+);

@@ -6,6 +6,8 @@ import type { Host } from './virtual-network.ts';
 /** A burst is a few packets, or this much of the slower line's time, so that channels share a line finely enough. */
 const BURST_MS = 50;
 const LEAST_BURST_PACKETS = 4;
+/** Where nothing is lost, one charge stands for any protocol's headers and its acknowledgements. */
+const FLAT_RATE = { packetBytes: 1200, headerBytes: 100 };
 
 /** What became of packets that left together. */
 export interface Crossing {
@@ -28,7 +30,7 @@ export class Route {
     readonly from: Host,
     readonly to: Host,
     private readonly latencyMs: () => number,
-    private readonly transport: Pick<Transport, 'packetBytes' | 'headerBytes'>,
+    private readonly transport: Transport,
     random: (() => number) | undefined,
   ) {
     const lossShare = from.access.lossShare + to.access.lossShare;
@@ -44,7 +46,7 @@ export class Route {
   }
 
   wireMs(bytes: number, bitsPerSecond: number): number {
-    const { packetBytes, headerBytes } = this.transport;
+    const { packetBytes, headerBytes } = this.loss ? this.transport : FLAT_RATE;
     return ((bytes + Math.ceil(bytes / packetBytes) * headerBytes) * 8000) / bitsPerSecond;
   }
 
@@ -70,6 +72,7 @@ export class Route {
       from.uplink.book(nowMs, pastUplink * upMs),
       to.downlink.book(nowMs, pastDownlink * downMs),
     );
+    if (loss) this.bookAcks(nowMs, bytes);
     const latencyMs = from.access.latencyMs + this.latencyMs() + to.access.latencyMs;
     const lostPackets = packets - pastDownlink + (loss?.among(pastDownlink) ?? 0);
     return {
@@ -80,6 +83,13 @@ export class Route {
       ackedAtMs: throughAtMs + 2 * latencyMs + Math.max(to.uplink.waitMs(nowMs), from.downlink.waitMs(nowMs)),
       isLastAckLost: this.ackLoss?.among(1) === 1,
     };
+  }
+
+  private bookAcks(nowMs: number, bytes: number): void {
+    const { from, to, transport } = this;
+    const bits = 8 * transport.ackBytes * Math.ceil(bytes / transport.bytesPerAck);
+    if (to.uplink.excessMs(nowMs) <= 0) to.uplink.book(nowMs, (1000 * bits) / to.upBitsPerSecond);
+    if (from.downlink.excessMs(nowMs) <= 0) from.downlink.book(nowMs, (1000 * bits) / from.downBitsPerSecond);
   }
 
   private drops(line: Line): boolean {

@@ -12,6 +12,8 @@ export interface Transport {
   /** Of payload. */
   readonly packetBytes: number;
   readonly headerBytes: number;
+  /** Of one acknowledgement, on the wire. */
+  readonly ackBytes: number;
   /** What may be on its way. */
   readonly windowBytes: number;
   /** The most that a write, or one acknowledgement, lets out. */
@@ -36,6 +38,7 @@ export class Sctp implements Transport {
   readonly packetBytes = 1200;
   /** IP, UDP, DTLS and SCTP. */
   readonly headerBytes = 100;
+  readonly ackBytes = 93;
   readonly releaseBytes: number = 4 * this.packetBytes;
   readonly witnesses = 3;
   windowBytes = FIRST_WINDOW_PACKETS * this.packetBytes;
@@ -81,10 +84,11 @@ const TCP_LEAST_TIME_OUT_MS = 10;
 
 /** TCP with BBR. The window is twice what the path has been seen to hold, and neither loss nor idling shrinks it. */
 export class Tcp implements Transport {
-  readonly packetBytes = 1200;
-  readonly headerBytes = 100;
+  readonly packetBytes = 1448;
+  readonly headerBytes = 52;
+  readonly ackBytes = 52;
   readonly releaseBytes = Infinity;
-  readonly bytesPerAck = this.packetBytes;
+  readonly bytesPerAck = 2 * this.packetBytes;
   readonly witnesses = 1;
   windowBytes = FIRST_WINDOW_PACKETS * this.packetBytes;
   private best = { bytesPerMs: 0, atMs: 0 };

@@ -4,8 +4,8 @@ import type { Bytes } from '../../protocol/bytes.ts';
 import { packagedPieceId } from '../../protocol/piece-id.ts';
 import { blockBytesFor, MAX_BLOCK_BYTES } from '../../protocol/seal.ts';
 import { sealedFile } from '../../protocol/sealed-file.ts';
+import { HttpClient } from './http-client.ts';
 import { MARK_BYTES, type SizedPayloads } from './sized-payloads.ts';
-import { Tcp } from './transports.ts';
 import type { VirtualClock } from './virtual-clock.ts';
 import { Channel, Host } from './virtual-network.ts';
 import { STREAM } from './virtual-server.ts';
@@ -88,8 +88,7 @@ export class VirtualOrigin {
   private readonly notaryHost = new Host(Infinity, Infinity);
   private transfers = 0;
   private readonly files = new Map<string, File>();
-  /** By viewer: its open connections that carry no request, the last used last. The manifest opened the first. */
-  private readonly idle = new WeakMap<Host, Tcp[]>();
+  private readonly clients = new WeakMap<Host, HttpClient>();
 
   /** With a `sealer`, files are packaged. */
   constructor(
@@ -164,21 +163,18 @@ export class VirtualOrigin {
     return this.file(url).hashes;
   }
 
-  /** Of a request with a short answer, through the viewer's queues as they are now. */
-  roundTripMs({ access, uplink, downlink }: Host): number {
-    const nowMs = this.clock.nowMs();
-    return 2 * (this.settings.latencyMs + access.latencyMs) + uplink.waitMs(nowMs) + downlink.waitMs(nowMs);
+  clientOf(host: Host): HttpClient {
+    let client = this.clients.get(host);
+    if (!client) this.clients.set(host, (client = new HttpClient(this.clock, host, this.settings.latencyMs)));
+    return client;
   }
 
   private async send(to: Host, request: OriginRequest, onSent: (bytes: number) => void): Promise<void> {
     const { clock, bytesByPosition } = this;
     const { position } = this.file(request.url);
     const { latencyMs } = this.settings;
-    const idle = this.idle.get(to) ?? [new Tcp()];
-    this.idle.set(to, idle);
-    const handshakeMs = idle.length ? 0 : this.roundTripMs(to);
-    const tcp = idle.pop() ?? new Tcp();
-    await clock.sleep(handshakeMs + to.uplink.waitMs(clock.nowMs()) + to.access.latencyMs + latencyMs);
+    const client = this.clientOf(to);
+    const tcp = await client.reach(request.url, request.signal);
     request.signal.throwIfAborted();
     const channel = new Channel(clock, this.host, to, () => latencyMs, tcp, this.random);
     channel.onSent = (bytes) => {
@@ -190,8 +186,7 @@ export class VirtualOrigin {
     const words = Math.round((bitsPerSecond * CHUNK_MS) / 8000 / MARK_BYTES);
     const chunkBytes = Math.min(Math.max(words * MARK_BYTES, MIN_CHUNK_BYTES), MAX_BLOCK_BYTES);
     await transfer(channel, this.chunks(request, chunkBytes), request).finally(() => this.transfers--);
-    // An aborted request takes its connection with it.
-    idle.push(tcp);
+    client.keep(tcp);
   }
 
   /** A range starts at a block, so only a request for the whole file brings the seal box. */

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { hasFlowLoop } from './invariants.ts';
+import { Host } from './virtual-network.ts';
 import { pieceUrl, VirtualSwarm } from './virtual-swarm.ts';
 
 const LINK = { upBitsPerSecond: 8e6, downBitsPerSecond: 8e6 };
@@ -56,6 +57,28 @@ test.each([
     expect(holder.engine.stats().uploadLimit === 'delay').toBe(backsOff);
   },
 );
+
+test("a browser's requests for one URL go a round trip apart, and those for others at once", async () => {
+  const { clock, origin } = createSwarm();
+  const host = new Host(Infinity, Infinity);
+  const timesOf = async (positions) => {
+    const [fromMs, { signal }] = [clock.nowMs(), new AbortController()];
+    const timesMs = positions.map(async (position) => {
+      await origin.fetch(host, {
+        url: pieceUrl('v', position),
+        range: { start: 4000, end: 5000 },
+        signal,
+        onChunk() {},
+      });
+      return Math.round(clock.nowMs() - fromMs);
+    });
+    await clock.run(1000);
+    return Promise.all(timesMs);
+  };
+  // A new connection takes a round trip too.
+  expect(await timesOf([1, 2, 3])).toEqual([20, 40, 40]);
+  expect(await timesOf([1, 1, 1, 2])).toEqual([20, 40, 60, 20]);
+});
 
 test('an engine that takes blocks unchecked is reported', async () => {
   const swarm = createSwarm();

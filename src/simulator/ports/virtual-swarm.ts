@@ -1,6 +1,7 @@
 import { generateSealingKey, Sealer } from '../../sealing/sealer.ts';
 import { type Ports, SwarmEngine } from '../../delivery/engine.ts';
 import type { CodingMode } from '../../mesh/coder.ts';
+import { openDistantSocket } from './distant-socket.ts';
 import { hasFlowLoop, isStoreBounded } from './invariants.ts';
 import { seededRandom } from './seeded-random.ts';
 import { SizedPayloads } from './sized-payloads.ts';
@@ -124,7 +125,7 @@ export class VirtualSwarm {
       checker: payloads,
       payloads,
       origin: (request) => origin.fetch(host, request),
-      openSocket: (events) => this.server.openSocket(events),
+      openSocket: (events) => openDistantSocket(clock, host, (inner) => this.server.openSocket(inner), events),
       openLink: (initiator, _, events) => new VirtualLink(clock, this.conditions, host, initiator, events, tamper),
     };
     const sealing = this.settings.notarized ? undefined : { stream: STREAM, key: this.sealer.publicKey };
