@@ -41,7 +41,7 @@ export async function run(setup: Setup, seed: number, onSecond?: () => void): Pr
   const swarm = new VirtualSwarm({
     ...network,
     seed,
-    origin: { bitsPerSecond: 1000 * originKbps, latencyMs: origin.latencyMs },
+    origin: { bitsPerSecond: 1000 * originKbps, latencyMs: origin.latencyMs, answerMs: origin.answerMs },
     notarized: setup.stream.notarized,
     pieceBytes: pieceSizes(setup.stream),
   });

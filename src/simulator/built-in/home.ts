@@ -8,6 +8,11 @@ import {
   type HomeRow,
 } from './home-rows.ts';
 
+/**
+ * What the benchmark's busy machine adds to a round trip, on two cores. In the origin's log, one viewer's requests for
+ * ranges of a segment follow each other this much later than the links allow, on average.
+ */
+const MACHINE_MS = 12;
 /** More than a player buffers. */
 const UNCOUNTED_VIDEO_SECONDS = 150;
 /** What the packager makes of the benchmark's layered stream, each layer with all that it contains. */
@@ -45,8 +50,13 @@ export function homeScenario(row: HomeRow, seconds: number = HOME_COUNTED_SECOND
     warmUpSeconds: row.stream === 'vod' ? 0 : settledSegments * HOME_SEGMENT_SECONDS,
     countedSegments: Math.floor(seconds / HOME_SEGMENT_SECONDS),
     stream: streamOf(row, seconds),
-    network: { latencyMs: 0, jitterMs: 0, lossPercent: 2 * links[0]!.lossPercent, connectMs: 500 },
-    origin: { latencyMs: 0 },
+    network: {
+      latencyMs: MACHINE_MS / 2,
+      jitterMs: MACHINE_MS / 2,
+      lossPercent: 2 * links[0]!.lossPercent,
+      connectMs: 500,
+    },
+    origin: { latencyMs: 0, answerMs: MACHINE_MS },
     classes: links.map(({ upKbit, downKbit, delayMs }, index) => ({
       name: `viewer ${index + 1}`,
       upKbps: upKbit,

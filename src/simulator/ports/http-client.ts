@@ -1,6 +1,7 @@
 import { Tcp } from './transports.ts';
 import type { VirtualClock } from './virtual-clock.ts';
 import type { Host } from './virtual-network.ts';
+import type { OriginSettings } from './virtual-origin.ts';
 
 /** One browser's side of HTTP/1.1: it says when a request reaches the origin, and on which connection. */
 export class HttpClient {
@@ -9,11 +10,10 @@ export class HttpClient {
   /** By URL, while a request waits for its headers: those that are behind it. */
   private readonly locks = new Map<string, (() => void)[]>();
 
-  /** `latencyMs` is the origin's own, one way. */
   constructor(
     private readonly clock: VirtualClock,
     private readonly host: Host,
-    private readonly latencyMs: number,
+    private readonly origin: OriginSettings,
   ) {}
 
   /** Of a request with a short answer, through the queues as they are now. */
@@ -48,10 +48,11 @@ export class HttpClient {
   }
 
   private outMs(): number {
-    return this.latencyMs + this.host.access.latencyMs + this.host.uplink.waitMs(this.clock.nowMs());
+    const { latencyMs, answerMs = 0 } = this.origin;
+    return latencyMs + answerMs + this.host.access.latencyMs + this.host.uplink.waitMs(this.clock.nowMs());
   }
 
   private backMs(): number {
-    return this.latencyMs + this.host.access.latencyMs + this.host.downlink.waitMs(this.clock.nowMs());
+    return this.origin.latencyMs + this.host.access.latencyMs + this.host.downlink.waitMs(this.clock.nowMs());
   }
 }

@@ -73,6 +73,8 @@ export class Route {
       to.downlink.book(nowMs, pastDownlink * downMs),
     );
     if (loss) this.bookAcks(nowMs, bytes);
+    // Acknowledgements come all through a burst, so the one that stands for them comes in its middle.
+    const middleAtMs = throughAtMs - (Math.max(0, pastDownlink - 1) * Math.max(upMs, downMs)) / 2;
     const latencyMs = from.access.latencyMs + this.latencyMs() + to.access.latencyMs;
     const lostPackets = packets - pastDownlink + (loss?.among(pastDownlink) ?? 0);
     return {
@@ -80,7 +82,8 @@ export class Route {
       lostPackets,
       laterPackets: loss && pastDownlink === packets ? loss.packetsSince : 0,
       arrivesAtMs: throughAtMs + latencyMs,
-      ackedAtMs: throughAtMs + 2 * latencyMs + Math.max(to.uplink.waitMs(nowMs), from.downlink.waitMs(nowMs)),
+      ackedAtMs:
+        Math.max(nowMs, middleAtMs) + 2 * latencyMs + Math.max(to.uplink.waitMs(nowMs), from.downlink.waitMs(nowMs)),
       isLastAckLost: this.ackLoss?.among(1) === 1,
     };
   }

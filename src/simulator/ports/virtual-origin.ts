@@ -26,6 +26,8 @@ export interface OriginSettings {
   readonly bitsPerSecond: number;
   /** One way. */
   readonly latencyMs: number;
+  /** What a request takes beyond its round trip. */
+  readonly answerMs?: number;
 }
 
 /** `abandoned` is what had been sent when a request was aborted, or its viewer left. */
@@ -165,7 +167,7 @@ export class VirtualOrigin {
 
   clientOf(host: Host): HttpClient {
     let client = this.clients.get(host);
-    if (!client) this.clients.set(host, (client = new HttpClient(this.clock, host, this.settings.latencyMs)));
+    if (!client) this.clients.set(host, (client = new HttpClient(this.clock, host, this.settings)));
     return client;
   }
 

@@ -58,6 +58,7 @@ const origin = z.strictObject({
   kbps: linkKbps.optional(),
   kbpsPerViewer: linkKbps.optional(),
   latencyMs: milliseconds.default(20),
+  answerMs: milliseconds.default(0),
 });
 
 const viewerClass = z.strictObject({
