@@ -7,7 +7,7 @@ import { numberIn } from '../number-flag.ts';
 import { runInOwnProcess } from '../own-process.ts';
 import { tableHead, tableLine } from '../table.ts';
 import { requireWan, tcpCongestionControl } from '../wan/wan.ts';
-import { COLUMNS, describeAccounts, medians } from './report.ts';
+import { COLUMNS, describeAccounts, describeTrouble, medians } from './report.ts';
 import type { Result } from './result.ts';
 import type { RowJob } from './row-process.ts';
 import { simulatedColumn, simulateOffloads } from './simulated.ts';
@@ -81,15 +81,11 @@ async function runHomeBenchmark(flags: Flags): Promise<void> {
     console.log(`\nMedians\n\n${tableHead(columns)}`);
     for (const line of medians(results)) console.log(tableLine(columns, line));
   }
-  console.log(['', ...results.flatMap(describeAccounts), ...results.flatMap(describeErrors)].join('\n'));
+  console.log(['', ...results.flatMap(describeAccounts), ...results.flatMap(describeTrouble)].join('\n'));
 }
 
 /** Players take turns, so that a change in the machine's speed meets them all. */
 function jobFor(row: HomeRow, { players, runs, seconds, viewers }: Flags): RowJob {
   const able = players.filter((player) => (row.stream === 'layered' ? LAYERED_PLAYERS : HLS_PLAYERS).includes(player));
   return { row: { ...row, links: row.links.slice(0, viewers) }, players: Array(runs).fill(able).flat(), seconds };
-}
-
-function describeErrors({ row, player, viewers }: Result): string[] {
-  return [...new Set(viewers.flatMap(({ errors }) => errors))].map((error) => `${row}, ${player}, in a page: ${error}`);
 }

@@ -5,6 +5,9 @@ import type { Account } from './account.ts';
 import type { Figures } from './figures.ts';
 import type { Result } from './result.ts';
 
+/** Above this, viewers answer each other late, and turn to the origin for that. */
+const MAX_BUSY_SHARE = 0.85;
+
 export type Line = Pick<Result, 'row' | 'player' | 'figures'>;
 
 export const COLUMNS: Column<Line>[] = [
@@ -53,6 +56,12 @@ function median(values: readonly number[]): number {
   ]);
 }
 
+export function describeTrouble({ row, player, figures, viewers }: Result): string[] {
+  const errors = [...new Set(viewers.flatMap((viewer) => viewer.errors))].map((error) => `in a page: ${error}`);
+  const busy = `the machine was ${percent(figures.busyShare, 0)} busy, which may have cost copies. Try fewer --viewers.`;
+  return [...(figures.busyShare > MAX_BUSY_SHARE ? [busy] : []), ...errors].map((text) => `${row}, ${player}: ${text}`);
+}
+
 export function describeAccounts({ row, player, accounts }: Result): string[] {
   return Object.entries(accounts).flatMap(([span, account]) =>
     account ? `${row}, ${player}, ${span}: ${describeAccount(account)}` : [],
@@ -60,7 +69,7 @@ export function describeAccounts({ row, player, accounts }: Result): string[] {
 }
 
 function describeAccount({ originBytes, bytesByReason, controlShare, duplicateShare }: Account): string {
-  const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(2);
+  const megabytes = (bytes: number): string => (Math.round(bytes / 1e4) / 100).toFixed(2);
   const parts = Object.entries(bytesByReason)
     .filter(([reason, bytes]) => bytes !== 0 || reason === 'remainder')
     .map(([reason, bytes]) => `${reason} ${megabytes(bytes)}`);
