@@ -1,5 +1,5 @@
 import { BLOCK, World } from '../../src/delivery/testing/world.ts';
-import type { CodingMode } from '../../src/mesh/coder.ts';
+import type { CodingMode } from '../../src/mesh/coding/coder.ts';
 
 const VIEWERS = 12;
 const PIECE_BYTES = 30 * BLOCK;

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { WANTED_LINKS } from '../../src/mesh/neighbourhood.ts';
+import { WANTED_LINKS } from '../../src/mesh/membership/neighbourhood.ts';
 import { percent } from '../percent.ts';
 import { type Figures, RELAYS_PER_SECOND, runTrial } from './trial.ts';
 

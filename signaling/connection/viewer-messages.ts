@@ -47,6 +47,10 @@ export function parseViewerMessage(json: string): ViewerMessage {
         track: integer(fields, 'track', MAX_U32),
         position: integer(fields, 'position'),
         durationMs: clamped(fields, 'durationMs', MAX_U32),
+        ...(fields.draw !== undefined && {
+          draw: integer(fields, 'draw', MAX_U32),
+          mostParts: clamped(fields, 'mostParts', MAX_U32),
+        }),
       };
     case 'doubt':
       return { type: 'doubt', id: text(fields, 'id', 1, MAX_ID_LENGTH) };

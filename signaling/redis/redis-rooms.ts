@@ -1,5 +1,5 @@
 import { groupOf, overlayGroup, type Profile } from '../../src/protocol/profile.ts';
-import { seatsFor } from '../../src/protocol/seats.ts';
+import { partFor, seatsFor } from '../../src/protocol/seats.ts';
 import type {
   OverlayFigures,
   ReportMessage,
@@ -11,7 +11,7 @@ import type {
 import { digest } from '../access/admission.ts';
 import { figuresOf, hundredths } from '../rooms/groups.ts';
 import { type Member, MemoryRooms, type Rooms } from '../rooms/rooms.ts';
-import { BARRED_MS, lineKeptMs, MAX_LINES, MAX_ROOM_LINES } from '../rooms/seat-lines.ts';
+import { BARRED_MS, lineKeptMs, lineName, MAX_LINES, MAX_ROOM_LINES } from '../rooms/seat-lines.ts';
 import { CONTEMPORARIES, type Draw, SUGGESTIONS, suggestNeighbours } from '../rooms/suggestion.ts';
 import { processNowMs } from '../token-bucket.ts';
 import type { Cluster } from './cluster.ts';
@@ -105,14 +105,15 @@ export class RedisRooms implements Rooms {
       room,
       overlay === undefined ? '' : overlayGroup(overlay),
     );
+    const share = partFor(viewers ?? 0, piece);
     const answer = await this.cluster.run<[place: number, seats: number, holders: string[]]>(
       'seat',
-      ...[room, id, networkPool(member) ?? '', String(mayQueue), `${piece.track}:${piece.position}`],
+      ...[room, id, networkPool(member) ?? '', String(mayQueue), lineName(piece, share)],
       ...[seatsFor(viewers ?? 0), lineKeptMs(piece), MAX_ROOM_LINES, MAX_LINES],
     );
     if (!answer) return this.local.seat(member, piece, mayQueue);
     const [place, seats, holders] = answer;
-    return { place, seats, holders };
+    return { ...share, place, seats, holders };
   }
 
   async bar(doubter: Member, id: string): Promise<void> {

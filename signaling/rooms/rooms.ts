@@ -1,5 +1,4 @@
 import { groupOf, overlayGroup } from '../../src/protocol/profile.ts';
-import { seatsFor } from '../../src/protocol/seats.ts';
 import type {
   OverlayFigures,
   ReportMessage,
@@ -125,7 +124,7 @@ export class MemoryRooms implements Rooms {
     const viewers = overlay === undefined ? room?.roster.size : room?.groups.sizeOf(overlayGroup(overlay));
     const isApart = room !== undefined && networkApart(room, member) !== undefined;
     const asker = { room: member.room, id: member.id, network: member.network, isApart, mayQueue };
-    return this.lines.ask(asker, piece, seatsFor(viewers ?? 0));
+    return this.lines.ask(asker, piece, viewers ?? 0);
   }
 
   async bar({ room }: Member, id: string): Promise<void> {

@@ -1,3 +1,4 @@
+import { partFor, seatsFor } from '../../src/protocol/seats.ts';
 import type { SeatMessage, Seating } from '../../src/protocol/signaling-messages.ts';
 
 export const BARRED_MS = 60_000;
@@ -32,6 +33,10 @@ export function lineKeptMs({ durationMs }: SeatMessage): number {
   return Math.round(Math.min(Math.max(KEPT_DURATIONS * durationMs, MIN_KEPT_MS), MAX_KEPT_MS));
 }
 
+export function lineName({ track, position }: SeatMessage, { part, parts }: Pick<Seating, 'part' | 'parts'>): string {
+  return `${track}:${position}:${part}/${parts}`;
+}
+
 /** Who asked first for each piece, on one node. The step `seat` in `signaling/redis/script.ts` keeps the same rules across nodes. */
 export class SeatLines {
   /** All three hold the oldest first. */
@@ -41,14 +46,20 @@ export class SeatLines {
 
   constructor(private readonly nowMs: () => number) {}
 
-  ask(asker: Asker, piece: SeatMessage, offered: number): Seating {
+  ask(asker: Asker, piece: SeatMessage, viewers: number): Seating {
     const { room, id, network, isApart, mayQueue } = asker;
-    const key = `${room} ${piece.track} ${piece.position}`;
+    const share = partFor(viewers, piece);
+    const key = `${room} ${lineName(piece, share)}`;
     let line = this.find(key);
     const holders = line?.holders ?? [];
     // An audience that shrinks takes no seat back.
-    const seats = Math.max(offered, holders.length);
-    const at = (place: number): Seating => ({ place, seats, holders: line?.holders.map((one) => one.id) ?? [] });
+    const seats = Math.max(seatsFor(viewers), holders.length);
+    const at = (place: number): Seating => ({
+      ...share,
+      place,
+      seats,
+      holders: line?.holders.map((one) => one.id) ?? [],
+    });
 
     const held = holders.findIndex((holder) => holder.id === id);
     if (held >= 0) return at(held);

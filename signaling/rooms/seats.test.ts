@@ -51,7 +51,7 @@ describe.each([
     const { nodes, crowd, join } = await startNodes(hasRedis);
     const [a, b, c, d] = await crowd(40);
     expect(a.welcome.seats).toBe(true);
-    const seated = { type: 'seated', track: 0xffffffff, position: 7, seats: 2 };
+    const seated = { type: 'seated', part: 0, parts: 1, track: 0xffffffff, position: 7, seats: 2 };
     expect(await ask(a, 7)).toEqual({ ...seated, place: 0, holders: [a.id] });
     for (const [viewer, place] of [
       [b, 1],

@@ -2,7 +2,7 @@ import { groupOf, type Profile, TOP_QUALITY } from '../protocol/profile.ts';
 
 /** Chameleon's τ: how much further from this viewer's class than the nearest a candidate's quality may be. */
 const TAU = 0.7;
-const KIN_LINKS = 5;
+const KIN_LINKS = 8;
 /** In each adjacent overlay. */
 const SILENT_LINKS = 2;
 /** To any other group. They keep a mixed audience one swarm. */

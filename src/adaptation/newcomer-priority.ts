@@ -1,16 +1,7 @@
-/** t_req: the longest that a queued chunk should wait. */
-const REQUEST_PERIOD_MS = 800;
+/** t_req, the longest that a queued chunk should wait: a newcomer's go ahead of all that have waited less. */
+export const NEWCOMER_LEAD_MS = 800;
 /** S: the consecutive video with which a switch is complete. */
 export const SETTLED_MS = 8000;
-
-/** Q: how many chunks may wait at a sender before it turns even a newcomer's request away. */
-export function priorityQueueLength(
-  uploadBitsPerSecond: number,
-  chunkBits: number,
-  periodMs: number = REQUEST_PERIOD_MS,
-): number {
-  return Math.floor((periodMs * uploadBitsPerSecond) / (1000 * chunkBits));
-}
 
 /**
  * Whether a viewer has completed its move into an overlay. What it had buffered of another rendition is reused, so it

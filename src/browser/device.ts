@@ -1,4 +1,4 @@
-import { MAX_STORE_BYTES } from '../mesh/store.ts';
+import { MAX_STORE_BYTES } from '../mesh/store/store.ts';
 
 const MIB = 1024 * 1024;
 const STORE_BYTES_PER_GB = 24 * MIB;

@@ -13,16 +13,19 @@ test('says whether a piece is stored, offered or absent', async () => {
   ]);
 });
 
-test('a probe gets a flow only of a track that a neighbour can push', async () => {
+test('a probe succeeds only for a track that neighbours bring, and costs the origin nothing', async () => {
   const world = new World();
   const [full, base] = [world.join(), world.join()];
   void watchLive(world, full, { delayMs: 6000, lastPosition: 9, tracks: ['base', 'top'] });
   void watchLive(world, base, { delayMs: 6000, lastPosition: 9, tracks: ['base'] });
   await world.clock.run(9000);
-  const probe = (track) => base.engine.probeFlow({ track, position: 4, durationMs: 2000, priority: 1 });
+  const probe = (track) =>
+    base.engine.probe({ track, position: 4, durationMs: 2000, priority: 1, timeLeftMs: () => 3000 });
+  const { originBytes } = base.stats();
   expect([probe('top'), probe('other')]).toEqual([false, false]);
-  await world.clock.run(200);
+  await world.clock.run(500);
   expect([probe('top'), probe('other')]).toEqual([true, false]);
+  expect(base.stats().originBytes).toBe(originBytes);
   await world.clock.run(2000);
   expect(base.engine.availability('top', 5)).toBe('stored');
 });
@@ -49,7 +52,7 @@ test.each([
   viewer.engine.setSenderRule(rule);
   await world.clock.run(1000);
   const result = viewer.get(1, 20_000);
-  await world.clock.run(1000, () => viewer.stats().peerBytes > 0);
+  await world.clock.run(1000, () => viewer.stats().peerBytes > 3 * BLOCK);
   expect(holders.filter(({ stats }) => stats().uploadedBytes > 0)).toHaveLength(count);
   expect(await world.until(result)).toMatchObject({ right: true, originBytes: 0 });
 });

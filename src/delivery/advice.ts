@@ -10,7 +10,7 @@ export class Advice {
 
   constructor(readonly tell: (notice: SharingNotice) => void) {}
 
-  /** Takes in a live piece that neighbours might have brought, and whether there was time to wait for them. */
+  /** Takes in a live piece, and whether there was time to wait for neighbours, or no use in it. */
   livePiece(hasSlack: boolean, durationMs: number): void {
     this.hurriedPieces = hasSlack ? 0 : this.hurriedPieces + 1;
     if (this.hurriedPieces !== HURRIED_PIECES) return;

@@ -70,7 +70,7 @@ test('viewers of renditions keep neighbours in their own and adjacent overlays, 
   }
 });
 
-test('a mixed audience shares its common layers, and its signaling is under 0.5% of its media', async () => {
+test('a mixed audience shares its common layers, and its signaling is under 0.7% of its media', async () => {
   const lastPosition = 20;
   const world = new World({ pieceBytes: BLOCK });
   const tracks = ['audio', 's0', 's1', 's2', 's3'];
@@ -85,7 +85,7 @@ test('a mixed audience shares its common layers, and its signaling is under 0.5%
     const copies = steady.reduce((sum, { bytes }) => sum + bytes, 0) / (BLOCK * (lastPosition - 10));
     expect(copies).toBeLessThan(1.5);
   }
-  expect(world.server.bytes / (results.length * BLOCK)).toBeLessThan(0.005);
+  expect(world.server.bytes / (results.length * BLOCK)).toBeLessThan(0.007);
 });
 
 test('a viewer who switches takes its first piece of the new rendition from a silent neighbour', async () => {

@@ -1,7 +1,7 @@
 import type { SenderRule } from '../adaptation/sender-selection.ts';
-import type { CodingMode } from '../mesh/coder.ts';
-import type { Room, SignalingState } from '../mesh/signaling-client.ts';
-import type { UploadRules, UploadLimitCause } from '../mesh/upload-limit.ts';
+import type { CodingMode } from '../mesh/coding/coder.ts';
+import type { Room, SignalingState } from '../mesh/membership/signaling-client.ts';
+import type { UploadRules, UploadLimitCause } from '../mesh/upload/upload-limit.ts';
 import type { Sealing } from '../protocol/sealed-file.ts';
 import type { OverlayFigures, TrackNames } from '../protocol/signaling-messages.ts';
 import type { BytesByReason } from './origin-reasons.ts';
@@ -84,7 +84,7 @@ export interface Rates {
   /** The origin has lately been slower than playback, so its rate may say nothing of the link's. */
   readonly isOriginScarce: boolean;
   readonly peerBitsPerSecond: number | undefined;
-  /** An estimate: see `UploadCapacity`. */
+  /** What this viewer has shown that it can upload, within its limits. */
   readonly uploadBitsPerSecond: number;
 }
 
@@ -115,6 +115,8 @@ export interface QualityReport {
 export interface Engine {
   /** Rejects with the origin's own error, or with the signal's reason. */
   get(request: PieceRequest): Promise<Delivered>;
+  /** Tells of a live piece that has been listed while the player waits for an earlier one, so that it can be fetched for the room. */
+  readAhead(request: PieceRequest): void;
   /** What the room calls a track of `EngineOptions.tracks`. Until it is known, and for other tracks, the name as given. */
   trackName(own: string): string;
   /** Counts media that the player took from the origin by itself. */
@@ -124,10 +126,10 @@ export interface Engine {
   /** Of a packaged piece: whether all of it is in the store, or can be had from neighbours. */
   availability(track: string, position: number): Availability;
   /**
-   * Tries for a flow of a live track that the player does not take yet, and says whether it has one by now. A flow that
-   * is granted starts to bring the pieces after `position`, and lapses unless they are asked for.
+   * Starts to take a live track that the player does not ask for yet, from neighbours alone, and says whether they have
+   * brought a whole piece by now. That lapses unless it is called again, or the pieces are asked for.
    */
-  probeFlow(place: TrackPlace): boolean;
+  probe(place: TrackPlace): boolean;
   rates(): Rates;
   /** Neighbours are chosen by it. It stands until the next call. */
   reportQuality(report: QualityReport): void;

@@ -1,27 +1,26 @@
 import type { SenderRule } from '../adaptation/sender-selection.ts';
 import type { Mesh } from '../mesh/mesh.ts';
-import { Piece } from '../mesh/piece.ts';
+import { Piece } from '../mesh/store/piece.ts';
 import type { MeshPorts } from '../mesh/ports.ts';
-import type { UploadRules } from '../mesh/upload-limit.ts';
+import type { UploadRules } from '../mesh/upload/upload-limit.ts';
+import { firstBlocks } from '../protocol/block-set.ts';
 import { packagedPieceId, shortHash } from '../protocol/piece-id.ts';
 import type { OverlayFigures } from '../protocol/signaling-messages.ts';
 import { Advice } from './advice.ts';
-import { CrowdedOrigin } from './crowded-origin.ts';
 import type { DeliveryContext } from './delivery-context.ts';
 import { Delivery } from './delivery.ts';
 import type { Availability, Engine, EngineOptions, QualityReport, Rates, SharingStats } from './engine-api.ts';
-import { OriginLink } from './origin-link.ts';
+import { OriginLink } from './origin/origin-link.ts';
 import type { Origin } from './origin.ts';
 import { type Delivered, type PieceRequest, placeOf, type TrackPlace } from './piece-request.ts';
 import { Kinship } from './sameness/kinship.ts';
 import { Naming } from './sameness/naming.ts';
 import { Sampler } from './sameness/sampler.ts';
-import { Shortage } from './shortage.ts';
-import { survey } from './supply.ts';
-import { Swarm } from './swarm.ts';
-
-/** Timers that run this late show a busy processor. */
-const LAGGING_MS = 50;
+import { Rates as LinkRates } from './rates/rates.ts';
+import { readAhead } from './read-ahead.ts';
+import type { Driver } from './schedule/driver.ts';
+import { FollowedTracks } from './schedule/followed-tracks.ts';
+import { Swarm } from './room/swarm.ts';
 
 export interface Ports extends MeshPorts {
   readonly origin: Origin;
@@ -33,7 +32,10 @@ export interface Ports extends MeshPorts {
 export class SwarmEngine implements Engine {
   private readonly context: DeliveryContext;
   private readonly deliveries = new Set<Delivery>();
-  private destroyed = false;
+  private readonly swarm: Swarm;
+  private readonly linkRates: LinkRates;
+  private yieldsToCrowd = false;
+  private readonly life = new AbortController();
 
   /** With `canShare` off, it keeps to HTTP whatever it is told. */
   constructor(
@@ -41,45 +43,35 @@ export class SwarmEngine implements Engine {
     options: EngineOptions,
     private readonly canShare: boolean = true,
   ) {
-    const reviewAll = (): void => {
-      naming.review();
-      for (const delivery of this.deliveries) delivery.review();
-    };
+    const { clock, payloads, checker, random } = ports;
     const packaged = options.sealing !== undefined;
     const advice = new Advice(options.onNotice);
-    const swarm: Swarm = new Swarm(ports, options, advice, reviewAll);
-    const originLink = new OriginLink(ports.clock, ports.origin, () => swarm.mesh.intake.receivedBytes);
-    const crowd = new CrowdedOrigin(ports.clock, originLink, swarm.mesh, reviewAll);
-    const sampler = new Sampler(ports.clock, originLink, advice);
+    const followed = new FollowedTracks(clock);
+    const rates = (this.linkRates = new LinkRates(clock, followed));
+    const swarm: Swarm = (this.swarm = new Swarm(ports, options, advice, { followed, rates }, () => naming.review()));
+    const { mesh, locator } = swarm;
+    const originLink = new OriginLink(clock, ports.origin, rates);
+    const sampler = new Sampler(clock, originLink, advice);
     const naming: Naming = new Naming(ports, packaged, swarm, sampler, advice);
+    const kinship = new Kinship(mesh.neighbourhood.neighbours, locator, advice);
     this.context = {
-      clock: ports.clock,
-      payloads: ports.payloads,
-      checker: ports.checker,
-      random: ports.random,
-      swarm,
-      naming,
-      sampler,
-      kinship: new Kinship(swarm.mesh.neighbourhood.neighbours, swarm.locator, advice),
-      advice,
-      originLink,
-      crowd,
-      packaged,
-      shortage: new Shortage(ports.random()),
-      timerLagMs: 0,
+      ...{ clock, payloads, checker, random, mesh, followed, rates, originLink },
+      ...{ naming, sampler, kinship, locator, advice, packaged },
+      driver: mesh.receiver,
+      isSharing: () => swarm.sharing,
     };
-    swarm.mesh.backOff.isLoaded = () => this.context.timerLagMs > LAGGING_MS || originLink.isBusy;
     this.setSharing(options.sharing);
   }
 
-  get mesh(): Mesh {
-    return this.context.swarm.mesh;
+  get mesh(): Mesh<Driver> {
+    return this.swarm.mesh;
   }
 
   async get(request: PieceRequest): Promise<Delivered> {
     const { signal } = request;
     signal?.throwIfAborted();
-    if (this.destroyed) throw destroyedError();
+    if (this.life.signal.aborted) throw destroyedError();
+    this.yieldsToCrowd = request.yieldsToCrowd ?? false;
     const delivery = new Delivery(this.context, request);
     const abort = (): void => delivery.fail(signal?.reason);
     signal?.addEventListener('abort', abort);
@@ -92,8 +84,12 @@ export class SwarmEngine implements Engine {
     }
   }
 
+  readAhead(request: PieceRequest): void {
+    readAhead(this.context, request, this.life.signal).catch(() => undefined);
+  }
+
   trackName(own: string): string {
-    return this.context.swarm.trackNames.get(own) ?? own;
+    return this.swarm.trackNames.get(own) ?? own;
   }
 
   countUnshared(bytes: number): void {
@@ -101,49 +97,60 @@ export class SwarmEngine implements Engine {
   }
 
   unfollow(track: string): void {
-    this.mesh.followed.unfollow(shortHash(track));
-    this.mesh.flows.prune();
+    this.context.followed.unfollow(shortHash(track));
+    this.mesh.pruneFlows();
   }
 
   availability(track: string, position: number): Availability {
     const id = packagedPieceId(track, position);
     const piece = this.mesh.store.find(id) ?? new Piece(id);
     if (piece.complete) return 'stored';
-    const { supply } = survey(piece, this.mesh.neighbourhood.neighbours, this.context.clock.nowMs());
-    return supply === 'held' ? 'offered' : 'absent';
+    let [held, blockCount] = [piece.held, piece.blockCount];
+    for (const { map, pace } of this.mesh.neighbourhood.neighbours) {
+      const holding = pace.isReliable(this.ports.clock.nowMs()) ? map.holding(piece) : undefined;
+      held |= holding?.held ?? 0n;
+      blockCount ||= holding?.blockCount ?? 0;
+    }
+    return blockCount && held === firstBlocks(blockCount) ? 'offered' : 'absent';
   }
 
-  probeFlow(request: TrackPlace): boolean {
-    const { followed, flows } = this.mesh;
-    const place = placeOf(request, true);
-    followed.follow(place);
-    return flows.probe(place.track);
+  probe(request: TrackPlace): boolean {
+    const { track, position } = request;
+    const place = placeOf(
+      { ...request, position: position - 1, timeLeftMs: () => request.timeLeftMs() - request.durationMs },
+      true,
+    );
+    this.context.followed.follow(place);
+    this.mesh.receiver.lookAhead(place);
+    return [position - 1, position].some((at) => this.availability(track, at) === 'stored');
   }
 
   rates(): Rates {
+    const { originBitsPerSecond, originBusyMs, isOriginScarce, neighbours } = this.linkRates;
     return {
-      originBitsPerSecond: this.context.originLink.meter.bitsPerSecond,
-      isOriginScarce: this.context.crowd.isScarce,
-      originBusyMs: this.context.originLink.meter.totalBusyMs,
-      peerBitsPerSecond: this.mesh.downlink.meter.bitsPerSecond,
-      uploadBitsPerSecond: this.mesh.capacity.bitsPerSecond,
+      originBitsPerSecond,
+      originBusyMs,
+      isOriginScarce: this.yieldsToCrowd && isOriginScarce,
+      peerBitsPerSecond: neighbours.bitsPerSecond,
+      uploadBitsPerSecond: this.mesh.limit.capacityBitsPerSecond,
     };
   }
 
   reportQuality(report: QualityReport): void {
-    this.context.swarm.reporter.report(report);
+    this.swarm.reporter.report(report);
   }
 
   overlayFigures(overlays: readonly number[], maxAgeMs: number): ReadonlyMap<number, OverlayFigures> | undefined {
-    return this.context.swarm.survey.read(overlays, maxAgeMs);
+    return this.swarm.survey.read(overlays, maxAgeMs);
   }
 
   setSenderRule(rule: SenderRule): void {
-    this.mesh.downloads.planner.senderRule = rule;
+    this.mesh.receiver.senderRule = rule;
   }
 
   stats(): SharingStats {
-    const { swarm, originLink } = this.context;
+    const { swarm } = this;
+    const { originLink } = this.context;
     return {
       ...this.mesh.intake.counts,
       ...this.mesh.neighbourhood.counts,
@@ -159,8 +166,8 @@ export class SwarmEngine implements Engine {
   }
 
   setSharing(on: boolean): void {
-    if (on && this.canShare && !this.destroyed) this.context.swarm.start();
-    else this.context.swarm.stop();
+    if (on && this.canShare && !this.life.signal.aborted) this.swarm.start();
+    else this.swarm.stop();
   }
 
   limitUploads(rules: UploadRules): void {
@@ -168,7 +175,7 @@ export class SwarmEngine implements Engine {
   }
 
   destroy(): void {
-    this.destroyed = true;
+    this.life.abort();
     for (const delivery of this.deliveries) delivery.fail(destroyedError());
     this.setSharing(false);
     for (const piece of this.mesh.store.all()) this.mesh.store.remove(piece);

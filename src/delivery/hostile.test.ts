@@ -26,6 +26,8 @@ async function withHostile({ act, tamper = (message) => message, seed = 1 }) {
     const old = viewer.engine.mesh.store.find(packagedPieceId('v', HOSTILE_FROM - 2));
     const state = { clock: world.clock, old, sentAtMs: -Infinity };
     viewer.tamper = (message) => tamper(message, state);
+    // Its own engine would take the answers to its flood for a flood.
+    viewer.engine.mesh.intake.drop = () => {};
     const tick = () => {
       const links = viewer.links.filter((link) => link.bufferedBytes() < 20 * BLOCK);
       for (const link of links) act?.((message) => link.send(message), state);

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { hasFlowLoop } from '../simulator/ports/invariants.ts';
+import { firstBlocks } from '../protocol/block-set.ts';
+import { shortHash } from '../protocol/piece-id.ts';
 import { BLOCK, corrupt, watchLive, World } from './testing/world.ts';
 
 const PIECE_BYTES = 16 * BLOCK;
@@ -44,8 +45,8 @@ function leave(viewer) {
   viewer.engine.destroy();
 }
 
-function flowsOf(viewer) {
-  return [...viewer.engine.mesh.flows.all()];
+function sendersOf(viewer) {
+  return viewer.engine.mesh.inflows.senders(shortHash('v')).size;
 }
 
 test('one viewer fetches a packaged stream, and flows bring it to the rest with little overhead', async () => {
@@ -103,8 +104,7 @@ test('a backup takes over when the fetcher leaves, with no stampede', async () =
   }
 });
 
-test('flows never form a loop, and are made again, while viewers come and go', async () => {
-  let edges = 0;
+test('flows are made again while viewers come and go', async () => {
   const { viewers } = await broadcast({
     count: 12,
     options: () => ({ up: 2 * BITS_PER_SECOND }),
@@ -116,14 +116,11 @@ test('flows never form a loop, and are made again, while viewers come and go', a
           join();
         }
         await world.clock.run(100);
-        edges += viewers.flatMap(flowsOf).reduce((sum, { outflows }) => sum + outflows.size, 0);
-        expect(hasFlowLoop(viewers.map(({ engine }) => engine.mesh))).toBe(false);
       }
     },
   });
-  expect(edges).toBeGreaterThan(1000);
   const present = viewers.filter(({ gone }) => !gone);
-  expect(present.filter((viewer) => flowsOf(viewer)[0].inflows.size).length).toBeGreaterThan(present.length / 2);
+  expect(present.filter(sendersOf).length).toBeGreaterThan(present.length / 2);
 });
 
 test('two liars among eight are dropped, and the other six share on', async () => {
@@ -151,7 +148,7 @@ test('a track that the player has left is no longer pushed', async () => {
   const viewers = [world.join(), world.join()];
   const watching = viewers.map((viewer) => watchLive(world, viewer, { delayMs: 6000, lastPosition: 12 }));
   await world.clock.run(11_000);
-  const receiver = viewers.find((viewer) => flowsOf(viewer)[0].inflows.size);
+  const receiver = viewers.find(sendersOf);
   receiver.gone = true;
   await world.clock.run(2000);
   receiver.engine.unfollow('v');
@@ -160,18 +157,30 @@ test('a track that the player has left is no longer pushed', async () => {
   expect(receiver.stats()).toMatchObject({ peerBytes, duplicateBytes: 0 });
 });
 
-test.each([
-  ['keeps its levels where it left off', 100, false],
-  ['starts afresh on a channel that has restarted', 1, true],
-])('a viewer who comes back to a track %s', async (_, position, isFresh) => {
-  const world = new World();
-  const viewer = world.join();
-  await world.until(viewer.get(101, 0, { maxAgeMs: 8000 }));
-  viewer.engine.unfollow('v');
-  await world.until(viewer.get(position, 0, { maxAgeMs: 8000 }));
-  expect(flowsOf(viewer)[0].grantable(1n)).toBe(isFresh ? 1n : 0n);
-  await world.until(viewer.get(102, 0, { maxAgeMs: 8000 }));
-  expect(flowsOf(viewer)[0].grantable(1n)).toBe(1n);
+test('flows that run in a circle cost neither a late piece nor the origin, and are replaced', async () => {
+  let circle;
+  const sendsToNext = (viewer, place) =>
+    [...viewer.engine.mesh.inflows.senders(shortHash('v'))].some(
+      ([{ id }, stripes]) => id === circle[1 - place].engine.mesh.neighbourhood.self.id && stripes === firstBlocks(16),
+    );
+  const { copies } = await broadcast({
+    count: 4,
+    async during({ world, viewers }) {
+      await world.clock.run(1500);
+      circle = viewers.filter(sendersOf).slice(0, 2);
+      for (const { engine } of circle) engine.mesh.inflows.end(shortHash('v'));
+      await world.clock.run(100);
+      circle.forEach(({ engine: { mesh } }, place) => {
+        const { id } = circle[1 - place].engine.mesh.neighbourhood.self;
+        const other = [...mesh.neighbourhood.neighbours].find((neighbour) => neighbour.id === id);
+        mesh.inflows.ask(shortHash('v'), other, firstBlocks(16), STEADY_FROM);
+      });
+      await world.clock.run(100);
+      expect(circle.map(sendsToNext)).toEqual([true, true]);
+    },
+  });
+  expect(circle.every(sendsToNext)).toBe(false);
+  expect(copies).toBeLessThan(1.1);
 });
 
 test('a viewer who lags asks no flow of the one neighbour who is far ahead, and so takes no burst for a flood', async () => {

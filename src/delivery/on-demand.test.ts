@@ -240,11 +240,26 @@ test('a seal for another piece, or one that was altered, brings no block in', as
 
 test('a piece from the store or from a fast neighbour neither raises nor sinks the rate for adaptation', async () => {
   const world = new World();
-  const { viewer } = await swarmWithPiece(world, [{}], { down: 10 * MBIT });
+  const { viewer } = await swarmWithPiece(world, [{}], { down: 4 * MBIT });
   const overHttp = (await world.until(viewer.get(2, 0))).bitsPerSecond;
-  expect(overHttp).toBeGreaterThan(7 * MBIT);
+  expect(overHttp).toSatisfy((rate) => rate > 3.3 * MBIT && rate < 4 * MBIT);
   for (const position of [1, 1, 2]) {
-    expect((await world.until(viewer.get(position, 20_000))).bitsPerSecond).toBeCloseTo(overHttp, -5);
+    expect(await world.until(viewer.get(position, 20_000))).toMatchObject({
+      bitsPerSecond: overHttp,
+      isLowerBound: true,
+    });
   }
   expect(world.requests).toHaveLength(1);
+});
+
+test('a few late blocks from a distant origin do not pass for a slow link', async () => {
+  const world = new World({ latencyMs: 150 });
+  const { viewer } = await swarmWithPiece(world, [
+    { tamper: (message) => (message.index === 7 ? undefined : message) },
+  ]);
+  await world.until(viewer.get(2, 0));
+  await world.clock.run(2000);
+  const before = viewer.engine.rates().originBitsPerSecond;
+  expect(await world.until(viewer.get(1, 6000))).toMatchObject({ right: true, originBytes: BLOCK, isLowerBound: true });
+  expect(viewer.engine.rates().originBitsPerSecond).toBe(before);
 });

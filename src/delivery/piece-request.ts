@@ -1,4 +1,4 @@
-import type { Place } from '../mesh/followed-tracks.ts';
+import type { Place } from './schedule/followed-tracks.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import type { ByteRange } from '../protocol/canonical-url.ts';
 import { shortHash } from '../protocol/piece-id.ts';
@@ -34,8 +34,14 @@ export interface PieceRequest {
   readonly seedOnly?: boolean;
   /** The viewer would rather wait than add to the load of an origin that is slower than playback. */
   readonly yieldsToCrowd?: boolean;
-  /** How many times the bit rate being played it takes to step up in quality. 2.5 unless given. */
-  readonly stepUp?: number;
+  /** Buffer that waiting for neighbours must leave alone, because the player steers by it. */
+  readonly keptMs?: number;
+  /** How many of the following pieces may be taken from neighbours before they are asked for. Unless given, a few if live. */
+  readonly ahead?: number;
+  /** The player tells of no piece until it has the one before. See `Engine.readAhead`. */
+  readonly asksInTurn?: boolean;
+  /** The track's own, by the manifest. It stands in until a piece has been measured. */
+  readonly expectedBitsPerSecond?: number;
   /** The player's own way to the origin, with its hooks and credentials. */
   readonly origin?: Origin;
   readonly signal?: AbortSignal;
@@ -47,15 +53,43 @@ export interface Delivered {
   readonly bytes: Bytes;
   readonly peerBytes: number;
   readonly originBytes: number;
-  /**
-   * The rate that adaptation should believe. Time that the piece was held back does not lower it, and a piece that was
-   * already in the store does not raise it.
-   */
+  /** The rate that adaptation should believe, or 0 if none is known. */
   readonly bitsPerSecond: number;
+  /** The piece has not shown the origin's limit, so the rate may raise an estimate but must not lower one. */
+  readonly isLowerBound: boolean;
 }
 
-export type TrackPlace = Pick<PieceRequest, 'track' | 'position' | 'stride' | 'durationMs' | 'priority'>;
+/** Neighbours vouch for this many times what is played at most: any ladder's next step, with a player's margin. */
+export const STEP_UP = 5;
+/** A live manifest may lag a piece behind another viewer's, and a viewer who has just joined is two more behind. */
+const LIVE_AHEAD = 3;
 
-export function placeOf({ track, position, durationMs, stride = 1, priority = 0 }: TrackPlace, live: boolean): Place {
-  return { track: shortHash(track), position, stride, durationMs, priority, live };
+export type TrackPlace = Pick<
+  PieceRequest,
+  | 'track'
+  | 'position'
+  | 'stride'
+  | 'durationMs'
+  | 'priority'
+  | 'ahead'
+  | 'asksInTurn'
+  | 'expectedBitsPerSecond'
+  | 'timeLeftMs'
+>;
+
+export function placeOf(request: TrackPlace, live: boolean): Place {
+  const { track, position, durationMs, timeLeftMs, stride = 1, priority = 0, expectedBitsPerSecond = 0 } = request;
+  const ahead = request.ahead ?? (live ? LIVE_AHEAD : 0);
+  return {
+    track: shortHash(track),
+    position,
+    stride,
+    durationMs,
+    priority,
+    live,
+    isPunctual: live && !request.asksInTurn,
+    ahead,
+    expectedBitsPerSecond,
+    timeLeftMs,
+  };
 }

@@ -24,7 +24,7 @@ test.each([0, 1])('takes most blocks from the nearer of two holders, when holder
 
 test('a viewer with links to spare ends those with long round trips', async () => {
   const world = new World();
-  const others = Array.from({ length: 10 }, () => world.join());
+  const others = Array.from({ length: 13 }, () => world.join());
   await world.clock.run(2000);
   const ids = [...world.server.sockets.keys()];
   const { engine } = world.join();

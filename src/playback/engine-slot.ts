@@ -3,7 +3,7 @@ import { type BrowserEngineOptions, createEngine, type EngineFactory, hasWebRtc 
 import { isMetered, watchConnection } from '../browser/device.ts';
 import type { Engine, SharingNotice, SharingStats as EngineStats } from '../delivery/engine-api.ts';
 import { sumByReason } from '../delivery/origin-reasons.ts';
-import { CODING_MODES, type CodingMode } from '../mesh/coder.ts';
+import { CODING_MODES, type CodingMode } from '../mesh/coding/coder.ts';
 import { checkOneOf, checkType } from './check-option.ts';
 import { Consent, type SharingSetting, type SharingState } from './consent.ts';
 import { countStalls } from './element-figures.ts';

@@ -10,7 +10,7 @@ export const PEER_VERSION = 1;
 
 export const MAX_MAP_ENTRIES = 256;
 
-/** In place of a block's hops, when it did not come the way that the sender's flows run. */
+/** In place of a block's hops, when they are not known. Only the first release goes by hops, to choose its flows. */
 export const UNKNOWN_HOPS = 255;
 
 /** One line of a buffer map. With no claim and no blocks, it withdraws the piece. */

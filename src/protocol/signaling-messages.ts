@@ -89,6 +89,9 @@ export interface SeatMessage {
   readonly position: number;
   /** The piece's. Its line is forgotten three of these after the first ask. */
   readonly durationMs: number;
+  /** Into how many parts the piece may be cut, and a random whole number that the asker keeps, which picks its part. */
+  readonly mostParts?: number;
+  readonly draw?: number;
 }
 
 export type ViewerMessage =
@@ -116,6 +119,9 @@ export interface Candidate {
 }
 
 export interface Seating {
+  /** The seat is for every `parts`th run of four blocks, from run `part` on. Each part has a line of its own. */
+  readonly part: number;
+  readonly parts: number;
   /** In the line for the piece, from 0. The asker has a seat if this is under `seats`. */
   readonly place: number;
   readonly seats: number;

@@ -1,5 +1,5 @@
-import type { Neighbour } from '../../mesh/neighbour.ts';
-import type { Piece } from '../../mesh/piece.ts';
+import type { Neighbour } from '../../mesh/neighbours/neighbour.ts';
+import type { Piece } from '../../mesh/store/piece.ts';
 import type { Advice } from '../advice.ts';
 import type { PieceRequest } from '../piece-request.ts';
 import type { Locator } from './locator.ts';
@@ -38,17 +38,17 @@ export class Kinship {
     const { piece, source, request } = this.last;
     this.last = undefined;
     let [agrees, differs] = [false, false];
-    for (const neighbour of this.neighbours) {
-      const holding = neighbour.holdingAt(piece);
+    for (const { map } of this.neighbours) {
+      const holding = map.holdingAt(piece);
       if (!holding) continue;
       const isSealed = holding.blockCount > 0;
       if (isSealed && piece.seal && holding.tag === piece.tag) {
         agrees = true;
-        neighbour.doubts.agreed(piece.id);
+        map.doubts.agreed(piece.id);
       } else if (!source.mayFit(holding) || (isSealed && piece.seal)) {
         differs = true;
-        neighbour.doubts.differed(piece.id, request.stride ?? 1);
-      } else differs ||= neighbour.doubts.cover(piece.id);
+        map.doubts.differed(piece.id, request.stride ?? 1);
+      } else differs ||= map.doubts.cover(piece.id);
     }
     if (agrees) this.credit = Math.min(this.credit + 1, MAX_CREDIT);
     else if (differs && --this.credit <= -this.patience) this.giveUp(source);

@@ -1,5 +1,5 @@
 import type { MeshPorts } from '../../mesh/ports.ts';
-import type { SignalingClient } from '../../mesh/signaling-client.ts';
+import type { SignalingClient } from '../../mesh/membership/signaling-client.ts';
 import { type Bytes, toBase64Url } from '../../protocol/bytes.ts';
 import { MAX_MARKS } from '../../protocol/signaling-messages.ts';
 

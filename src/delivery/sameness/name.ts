@@ -1,5 +1,5 @@
-import type { Piece } from '../../mesh/piece.ts';
-import type { Store } from '../../mesh/store.ts';
+import type { Piece } from '../../mesh/store/piece.ts';
+import type { Store } from '../../mesh/store/store.ts';
 import type { PieceId } from '../../protocol/piece-id.ts';
 import type { Source } from './source.ts';
 

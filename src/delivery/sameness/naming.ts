@@ -4,7 +4,7 @@ import { canonicalSource, exactSource } from '../../protocol/canonical-url.ts';
 import { packagedPieceId, shortHash, variantOf } from '../../protocol/piece-id.ts';
 import type { Advice } from '../advice.ts';
 import type { PieceRequest } from '../piece-request.ts';
-import type { Swarm } from '../swarm.ts';
+import type { Swarm } from '../room/swarm.ts';
 import type { Name } from './name.ts';
 import { NotaryClient } from './notary-client.ts';
 import type { Sampler } from './sampler.ts';

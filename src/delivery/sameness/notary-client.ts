@@ -1,5 +1,5 @@
 import type { Clock } from '../../mesh/ports.ts';
-import type { SignalingClient } from '../../mesh/signaling-client.ts';
+import type { SignalingClient } from '../../mesh/membership/signaling-client.ts';
 import { fromBase64Url } from '../../protocol/bytes.ts';
 import { decodeSeal, type Seal } from '../../protocol/seal.ts';
 import type { NotarizeMessage } from '../../protocol/signaling-messages.ts';

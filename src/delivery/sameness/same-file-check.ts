@@ -1,4 +1,4 @@
-import type { Piece } from '../../mesh/piece.ts';
+import type { Piece } from '../../mesh/store/piece.ts';
 import { equalBytes } from '../../protocol/bytes.ts';
 import type { PieceRequest } from '../piece-request.ts';
 import type { Finding, Sampler } from './sampler.ts';

@@ -2,8 +2,8 @@ import type { Clock } from '../../mesh/ports.ts';
 import { type Bytes, concatBytes, equalBytes } from '../../protocol/bytes.ts';
 import type { ByteRange } from '../../protocol/canonical-url.ts';
 import type { Advice } from '../advice.ts';
-import { clip } from '../chunk-list.ts';
-import type { OriginLink } from '../origin-link.ts';
+import { clip } from '../origin/chunk-list.ts';
+import type { OriginLink } from '../origin/origin-link.ts';
 import { isRefusal, RANGE_NOT_SATISFIABLE, statusOf } from '../origin.ts';
 import type { PieceRequest } from '../piece-request.ts';
 
@@ -74,7 +74,10 @@ export class Sampler {
     const chunks: Bytes[] = [];
     let fileBytes: number | undefined;
     let startsEarly = false;
-    await this.link.untimed(origin)({
+    await this.link.through(
+      'check',
+      origin,
+    )({
       url,
       range,
       signal,

@@ -1,4 +1,4 @@
-import type { Piece } from '../../mesh/piece.ts';
+import type { Piece } from '../../mesh/store/piece.ts';
 import { type Bytes, equalBytes } from '../../protocol/bytes.ts';
 import { sealTag } from '../../protocol/peer-messages.ts';
 import { variantOf } from '../../protocol/piece-id.ts';

@@ -1,5 +1,4 @@
-import type { Piece } from '../../mesh/piece.ts';
-import { rotated } from '../../mesh/block-picking.ts';
+import type { Piece } from '../../mesh/store/piece.ts';
 import { blockIndices } from '../../protocol/block-set.ts';
 import type { ByteRange } from '../../protocol/canonical-url.ts';
 
@@ -75,4 +74,10 @@ function packetsOf(block: Uint8Array, offset: number): Packet[] | undefined {
 
 function startsPicture({ streamId = 0 }: Packet): boolean {
   return streamId >> 4 === 0xe;
+}
+
+/** The same numbers, starting from a place between 0 and 1. */
+function rotated(numbers: readonly number[], rotation: number): number[] {
+  const start = Math.floor(rotation * numbers.length);
+  return [...numbers.slice(start), ...numbers.slice(0, start)];
 }

@@ -121,9 +121,10 @@ export class World {
     timerStepMs = 0,
     token = '',
     coding = 'auto',
+    network = undefined,
   } = {}) {
     const { clock } = this;
-    const host = new Host(up, down);
+    const host = new Host(up, down, { latencyMs: 0, lossShare: 0 });
     const conditions = {
       latencyMs: (from, to) => this.latencyMs * (1 + this.random() / 10) + this.queueMs(from, to),
       connectMs: () => this.connectMs ?? 6 * this.latencyMs,
@@ -138,7 +139,7 @@ export class World {
       checker,
       payloads: { ...realPayloads, loadKernel: async () => simdKernel },
       origin: (request) => this.fetch(host, request, viewer),
-      openSocket: (events) => this.server.openSocket(events),
+      openSocket: (events) => this.server.openSocket(events, network),
       openLink(initiator, _iceServers, events) {
         viewer.links.push(new VirtualLink(clock, conditions, host, initiator, events, outgoing));
         return viewer.links.at(-1);

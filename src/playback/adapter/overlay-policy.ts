@@ -1,5 +1,5 @@
 import { REQUEST_WINDOW_MS } from '../../adaptation/overlay-switching.ts';
-import type { OverlayPolicy } from '../../delivery/overlay-steering.ts';
+import type { OverlayPolicy } from '../../delivery/room/overlay-steering.ts';
 import type { AdaptationOptions } from '../adaptation-options.ts';
 
 /** Gives nothing where hls.js or dash.js is to choose by itself. */

@@ -35,10 +35,26 @@ export class TransferFailure extends Error {
 export interface LoadedSegment {
   /** The player's own, which it may detach. */
   readonly data: ArrayBuffer;
-  /** The rate to make the player believe, or 0 if none is known. Absent when it has timed the transfer itself. */
-  readonly bitsPerSecond?: number;
+  /** The rate to make the player believe, given what it believes so far. Absent when it has timed the transfer itself. */
+  readonly rateAfter?: (believedBitsPerSecond: number) => number;
   /** The share that came from neighbours. Absent if none did. */
   readonly peerShare?: number;
+}
+
+/** A player's loader hands over nothing until an answer is whole. */
+function originOf(transfer: (request: OriginRequest) => Promise<Bytes>): Origin {
+  return async (asked) => {
+    const { range, signal, onChunk } = asked;
+    const body = await transfer(asked);
+    signal.throwIfAborted();
+    const ignoredRange = !range || body.length > range.end - range.start;
+    onChunk(body, ignoredRange ? 0 : range.start);
+  };
+}
+
+/** A way to ranges of a segment that the player has not asked for, and must not hear of. */
+export function rangesThrough(sample: PlayerTransfers['sample']): Origin {
+  return originOf(async ({ range, signal }) => (await sample(range!, signal)).body);
 }
 
 /**
@@ -61,17 +77,12 @@ export async function getThroughPlayer(
     const isPart = range && (range.start !== request.range?.start || range.end !== request.range.end);
     return isPart ? transfers.part(range, signal) : (whole ??= transfers.whole());
   }
-  const origin: Origin = async (asked) => {
-    const { range, signal, onChunk } = asked;
-    const body = await transfer(asked);
-    signal.throwIfAborted();
-    const ignoredRange = !range || body.length > range.end - range.start;
-    onChunk(body, ignoredRange ? 0 : range.start);
-  };
+  const origin = originOf(transfer);
   try {
-    const { bytes, peerBytes, bitsPerSecond } = await engine.get({ ...request, origin });
+    const { bytes, peerBytes, bitsPerSecond, isLowerBound } = await engine.get({ ...request, origin });
     const peerShare = peerBytes / Math.max(1, bytes.length);
-    return whole && !peerBytes ? { data: bytes.buffer } : { data: bytes.buffer, bitsPerSecond, peerShare };
+    const rateAfter = (believed: number): number => Math.max(bitsPerSecond, isLowerBound ? believed || 0 : 0);
+    return whole && !peerBytes ? { data: bytes.buffer } : { data: bytes.buffer, rateAfter, peerShare };
   } catch (error) {
     request.signal?.throwIfAborted();
     if (error instanceof TransferFailure) throw error;

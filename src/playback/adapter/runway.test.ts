@@ -43,3 +43,13 @@ test.each([
 test('nothing waits while there is no element', () => {
   expect(runway(0, 2).timeLeftMs(undefined, 2)).toBe(0);
 });
+
+test('on demand, each wait leaves the buffer a little longer, until it is ample', () => {
+  expect([1000, 6000, 60_000].map((leftMs) => new Runway().keptMs(leftMs, 2000, false))).toEqual([0, 4200, 20_000]);
+});
+
+test('live, waits cannot drain a long buffer bit by bit, and may use all of a short one', () => {
+  const long = new Runway();
+  expect([18_000, 12_000, 9500].map((leftMs) => long.keptMs(leftMs, 2000, true))).toEqual([9000, 9000, 9000]);
+  expect(new Runway().keptMs(4000, 2000, true)).toBe(0);
+});

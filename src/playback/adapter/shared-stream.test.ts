@@ -58,8 +58,8 @@ test("a live piece's age is its distance from the edge, with room for a stale ma
 
 test('the player keeps its own measurement of a whole transfer, and no other', async () => {
   const transfers = { whole: async () => Uint8Array.of(1, 2), part: async () => Uint8Array.of(2) };
-  expect(await setUp({ get: asking() }).load({}, transfers)).not.toHaveProperty('bitsPerSecond');
-  expect(await setUp({ get: asking({ start: 1, end: 2 }) }).load({}, transfers)).toMatchObject({ bitsPerSecond: 5 });
+  expect(await setUp({ get: asking() }).load({}, transfers)).not.toHaveProperty('rateAfter');
+  expect((await setUp({ get: asking({ start: 1, end: 2 }) }).load({}, transfers)).rateAfter(9)).toBe(5);
 });
 
 test.each([

@@ -1,23 +1,26 @@
 import { browserClock } from '../../browser/clock.ts';
 import type { Engine } from '../../delivery/engine-api.ts';
-import { type LadderPlayer, OverlaySteering } from '../../delivery/overlay-steering.ts';
+import { type LadderPlayer, OverlaySteering } from '../../delivery/room/overlay-steering.ts';
 import type { PieceRequest } from '../../delivery/piece-request.ts';
 import type { Clock } from '../../mesh/ports.ts';
 import type { ByteRange } from '../../protocol/canonical-url.ts';
 import { packagedPiecePath, parsePackagedPiecePath } from '../../protocol/sealed-file.ts';
 import type { AdapterHost } from './attachment.ts';
 import { overlayPolicy } from './overlay-policy.ts';
-import { getThroughPlayer, type LoadedSegment, type PlayerTransfers } from './player-transfers.ts';
+import { getThroughPlayer, type LoadedSegment, type PlayerTransfers, rangesThrough } from './player-transfers.ts';
 import { type Playhead, Runway } from './runway.ts';
 
 /** A manifest's newest segment may be a segment old, and a cache may have kept the manifest for another. */
 const STALE_SEGMENTS = 2;
 const STALE_MARGIN_SECONDS = 1;
-/** Where only overlays with room are entered, neighbours may vouch for any ladder's next step, with a player's margin. */
-const OVERLAY_STEP_UP = 5;
+/** On demand, the pieces that are taken ahead of the player while neighbours are bringing them. That hides the notary's time. */
+const AHEAD_ON_DEMAND = 2;
 
 /** What a player is about to load, in terms that hls.js and dash.js have in common. */
-export interface Segment extends Pick<PieceRequest, 'track' | 'position' | 'stride' | 'listedBitsPerSecond'> {
+export interface Segment extends Pick<
+  PieceRequest,
+  'track' | 'position' | 'stride' | 'listedBitsPerSecond' | 'expectedBitsPerSecond' | 'asksInTurn'
+> {
   /** A player plays one track of each kind at a time. */
   readonly kind: string;
   /** Its name in the player's ladder. Absent for audio that has a track of its own. */
@@ -38,10 +41,23 @@ export interface SegmentLoad extends Pick<PieceRequest, 'signal' | 'onProgress'>
   readonly transfers: PlayerTransfers;
 }
 
+export type Reader = (url: string, sample: PlayerTransfers['sample']) => void;
+
+type Place = Pick<PieceRequest, 'track' | 'position' | 'stride'>;
+
+/** Of one kind of media. */
+interface Run {
+  track: string;
+  readonly runway: Runway;
+  /** Segments that the player is waiting for. */
+  loads: number;
+}
+
 /** One source of a stock player, as the engine sees it. */
 export class SharedStream {
   private readonly steering: OverlaySteering;
-  private readonly kinds = new Map<string, { track: string; runway: Runway }>();
+  private readonly kinds = new Map<string, Run>();
+  private isFedByPeers = false;
 
   /** `packagedAt` is the manifest's final URL, if the stream brings its own seals. */
   constructor(
@@ -59,30 +75,36 @@ export class SharedStream {
   loaderFor(segment: Segment): ((load: SegmentLoad) => Promise<LoadedSegment>) | undefined {
     const place = this.placeOf(segment);
     if (!place) return undefined;
-    const { rendition, range, startSeconds, durationSeconds, live } = segment;
-    const runway = this.follow(segment.kind, place.track);
+    const { rendition, startSeconds, durationSeconds, live } = segment;
+    const run = this.follow(segment.kind, place.track);
+    const { runway } = run;
     const follows = runway.extend(startSeconds, durationSeconds);
-    const request = {
-      ...place,
-      range,
-      startSeconds,
-      listedBitsPerSecond: segment.listedBitsPerSecond,
-      durationMs: durationSeconds * 1000,
-      accompanies: !rendition && this.ladder.renditions().length > 0,
-      ...(this.host.adaptation().goal === 'savings' && { stepUp: OVERLAY_STEP_UP, yieldsToCrowd: true }),
-      timeLeftMs: () => runway.timeLeftMs(this.playhead(), startSeconds),
-      maxAgeMs:
-        live && 1000 * (Math.max(0, live.behindSeconds) + STALE_SEGMENTS * live.longestSeconds + STALE_MARGIN_SECONDS),
-    };
+    const request = this.requestFor(segment, place, runway);
     return async ({ transfers, ...load }) => {
       const { durationMs, timeLeftMs } = request;
       const behindLiveMs = live ? 1000 * Math.max(0, live.behindSeconds) : Infinity;
       if (rendition) this.steering.asked({ rendition, durationMs, timeLeftMs: timeLeftMs(), behindLiveMs });
-      const loaded = await getThroughPlayer(this.engine, { ...request, ...load }, transfers);
+      const keptMs = request.yieldsToCrowd ? 0 : runway.keptMs(timeLeftMs(), durationMs, live !== undefined);
+      run.loads++;
+      const loaded = await getThroughPlayer(this.engine, { ...request, ...load, keptMs }, transfers).finally(
+        () => run.loads--,
+      );
       const { peerShare = 0 } = loaded;
+      this.isFedByPeers = peerShare > 0;
       if (rendition) this.steering.arrived({ onTime: follows ? timeLeftMs() > 0 : undefined, peerShare });
       return loaded;
     };
+  }
+
+  /**
+   * Takes in the newest segment of a live playlist. Gives nothing unless the player is held up on an earlier one, since it
+   * will otherwise ask by itself.
+   */
+  readerFor(segment: Segment): Reader | undefined {
+    const [place, run] = [this.placeOf(segment), this.kinds.get(segment.kind)];
+    if (!place || !run?.loads || run.track !== place.track) return undefined;
+    const request = this.requestFor(segment, place, run.runway);
+    return (url, sample) => this.engine.readAhead({ ...request, url, origin: rangesThrough(sample) });
   }
 
   /** Takes in media that the player loaded by itself, or gave up loading. */
@@ -102,7 +124,23 @@ export class SharedStream {
     this.engine.destroy();
   }
 
-  private placeOf(segment: Segment): Pick<PieceRequest, 'track' | 'position' | 'stride'> | undefined {
+  private requestFor(segment: Segment, place: Place, runway: Runway): Omit<PieceRequest, 'url'> {
+    const { rendition, range, startSeconds, durationSeconds, live, listedBitsPerSecond, asksInTurn } = segment;
+    return {
+      ...place,
+      ...{ range, startSeconds, listedBitsPerSecond, asksInTurn },
+      durationMs: durationSeconds * 1000,
+      accompanies: !rendition && this.ladder.renditions().length > 0,
+      expectedBitsPerSecond: segment.expectedBitsPerSecond ?? listedBitsPerSecond,
+      ahead: live ? undefined : this.isFedByPeers ? AHEAD_ON_DEMAND : 0,
+      yieldsToCrowd: this.host.adaptation().goal === 'savings',
+      timeLeftMs: () => runway.timeLeftMs(this.playhead(), startSeconds),
+      maxAgeMs:
+        live && 1000 * (Math.max(0, live.behindSeconds) + STALE_SEGMENTS * live.longestSeconds + STALE_MARGIN_SECONDS),
+    };
+  }
+
+  private placeOf(segment: Segment): Place | undefined {
     const { listedUrl, track, position, stride, durationSeconds } = segment;
     if (!/^https?:/i.test(listedUrl) || !(durationSeconds > 0 && durationSeconds < Infinity)) return undefined;
     if (!this.packagedAt)
@@ -113,11 +151,10 @@ export class SharedStream {
     return ownPath === new URL(listedUrl).pathname && !segment.range ? place : undefined;
   }
 
-  private follow(kind: string, track: string): Runway {
-    const before = this.kinds.get(kind);
-    if (before && before.track !== track) this.engine.unfollow(before.track);
-    const runway = before?.runway ?? new Runway();
-    this.kinds.set(kind, { track, runway });
-    return runway;
+  private follow(kind: string, track: string): Run {
+    const run = this.kinds.get(kind) ?? { track, runway: new Runway(), loads: 0 };
+    if (run.track !== track) this.engine.unfollow(run.track);
+    this.kinds.set(kind, Object.assign(run, { track }));
+    return run;
   }
 }

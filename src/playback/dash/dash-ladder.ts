@@ -1,5 +1,5 @@
 import type { MediaPlayerClass, Representation } from 'dashjs';
-import type { LadderPlayer, Rendition } from '../../delivery/overlay-steering.ts';
+import type { LadderPlayer, Rendition } from '../../delivery/room/overlay-steering.ts';
 
 /** dash.js's value for no limit. */
 export const UNLIMITED = -1;

@@ -39,6 +39,7 @@ export interface FragmentRequest {
   readonly bytesLoaded: number;
   readonly representation?: {
     readonly id: string;
+    readonly bandwidth: number;
     readonly availabilityTimeOffset: number | 'INF';
     readonly availabilityTimeComplete?: boolean;
     readonly adaptation: {

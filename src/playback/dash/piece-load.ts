@@ -87,15 +87,15 @@ export class PieceLoad {
     });
   }
 
-  private succeed({ data, bitsPerSecond }: LoadedSegment): void {
+  private succeed({ data, rateAfter }: LoadedSegment): void {
     const { request, response } = this;
-    if (bitsPerSecond === undefined) {
+    if (!rateAfter) {
       response.data = data;
       return this.end();
     }
     const { latencyMs, bitsPerSecond: believed } = this.estimate();
     const total = data.byteLength;
-    const transferMs = Math.max(1, (total * 8000) / (bitsPerSecond || believed || Infinity));
+    const transferMs = Math.max(1, (total * 8000) / (rateAfter(believed) || Infinity));
     this.startedAtMs = performance.now() - transferMs - latencyMs;
     // dash.js takes the first event's time for latency, and measures throughput from there on.
     request.customData.onprogress?.({ lengthComputable: true, loaded: 0, total, time: Math.max(1, latencyMs) });

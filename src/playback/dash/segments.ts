@@ -19,6 +19,8 @@ export function describeSegment(request: FragmentRequest, liveEdgeSeconds: numbe
     // In a timeline, dash.js counts segments from the start of the window that this viewer happened to see.
     position: Math.round(request.mediaStartTime * 1000),
     stride: Math.max(1, Math.round(duration * 1000)),
+    expectedBitsPerSecond: representation.bandwidth,
+    asksInTurn: true,
     listedUrl: request.url,
     range: last ? { start: Number(first), end: Number(last) + 1 } : undefined,
     startSeconds: startTime,

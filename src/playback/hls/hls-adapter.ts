@@ -1,5 +1,11 @@
 import type Hls from 'hls.js';
-import type { FragmentLoaderConstructor, HlsConfig, ManifestLoadedData } from 'hls.js';
+import type {
+  FragmentLoaderConstructor,
+  HlsConfig,
+  LevelUpdatedData,
+  LoaderConfiguration,
+  ManifestLoadedData,
+} from 'hls.js';
 import { parseSealing, SEALING_SCHEME } from '../../protocol/sealed-file.ts';
 import type { AdapterHost } from '../adapter/attachment.ts';
 import { SharedStream } from '../adapter/shared-stream.ts';
@@ -16,6 +22,7 @@ export function adaptHls(hls: Hls, host: AdapterHost): () => void {
   const siteFragmentLoader = config.fLoader;
   const media = (): HTMLMediaElement | undefined => hls.media ?? undefined;
   let source: { stream: SharedStream; segments: HlsSegments } | undefined;
+  let latest: { loader: PieceLoader; loaderConfig: LoaderConfiguration } | undefined;
 
   const loaderHost: LoaderHost = {
     hls,
@@ -28,6 +35,9 @@ export function adaptHls(hls: Hls, host: AdapterHost): () => void {
       return segment && source?.stream.loaderFor(segment);
     },
     countUnshared: (bytes) => source?.stream.countUnshared(bytes),
+    began(loader, loaderConfig) {
+      if (loader.context?.frag.type === 'main') latest = { loader, loaderConfig };
+    },
   };
   class FragmentLoader extends PieceLoader {
     constructor(loaderConfig: HlsConfig) {
@@ -47,16 +57,27 @@ export function adaptHls(hls: Hls, host: AdapterHost): () => void {
 
   function close(): void {
     source?.stream.close();
-    source = undefined;
+    source = latest = undefined;
   }
 
   function onManifestLoaded(_event: unknown, manifest: Manifest): void {
     open(manifest);
   }
 
+  function onLevelUpdated(_event: unknown, { details }: LevelUpdatedData): void {
+    const frag = details.fragments.at(-1);
+    // A range of a fragment is widened by hls.js itself where it is encrypted.
+    if (!latest?.loader.context || !details.live || !frag || frag.gap || frag.byteRange.length > 0) return;
+    const context = { ...latest.loader.context, frag, url: frag.url, headers: {}, rangeStart: 0, rangeEnd: 0 };
+    const segment = source?.segments.describe(context);
+    const read = segment && source?.stream.readerFor(segment);
+    if (read) latest.loader.readAhead(context, latest.loaderConfig, read).catch(() => undefined);
+  }
+
   function detach(): void {
     hls.off(Events.MANIFEST_LOADING, close);
     hls.off(Events.MANIFEST_LOADED, onManifestLoaded);
+    hls.off(Events.LEVEL_UPDATED, onLevelUpdated);
     hls.off(Events.DESTROYING, detach);
     if (config.fLoader === FragmentLoader) config.fLoader = siteFragmentLoader;
     close();
@@ -65,6 +86,7 @@ export function adaptHls(hls: Hls, host: AdapterHost): () => void {
   config.fLoader = FragmentLoader;
   hls.on(Events.MANIFEST_LOADING, close);
   hls.on(Events.MANIFEST_LOADED, onManifestLoaded);
+  hls.on(Events.LEVEL_UPDATED, onLevelUpdated);
   hls.on(Events.DESTROYING, detach);
   if (hls.url && hls.levels.length > 0) open({ url: hls.url, levels: [], sessionData: null });
   return detach;

@@ -1,6 +1,6 @@
 import type Hls from 'hls.js';
 import type { Level } from 'hls.js';
-import type { LadderPlayer, Rendition } from '../../delivery/overlay-steering.ts';
+import type { LadderPlayer, Rendition } from '../../delivery/room/overlay-steering.ts';
 
 function rateOf({ averageBitrate, bitrate }: Level): number {
   return averageBitrate || bitrate;

@@ -12,7 +12,7 @@ import type {
 import type { Bytes } from '../../protocol/bytes.ts';
 import type { ByteRange } from '../../protocol/canonical-url.ts';
 import { type LoadedSegment, type Sample, TransferFailure } from '../adapter/player-transfers.ts';
-import type { SegmentLoad } from '../adapter/shared-stream.ts';
+import type { Reader, SegmentLoad } from '../adapter/shared-stream.ts';
 import { copyOf, finalUrl } from './final-url.ts';
 
 type SiteLoader = Loader<FragmentLoaderContext>;
@@ -25,6 +25,8 @@ export interface LoaderHost {
   /** Gives nothing for what cannot be shared. */
   loaderFor(context: FragmentLoaderContext): ((load: SegmentLoad) => Promise<LoadedSegment>) | undefined;
   countUnshared(bytes: number): void;
+  /** The loader has handed its fragment to the engine. */
+  began(loader: PieceLoader, config: LoaderConfiguration): void;
 }
 
 interface Answer {
@@ -44,6 +46,8 @@ export class PieceLoader implements SiteLoader {
   private answer: Answer | undefined;
   /** Whether the site's loader is bringing bytes that the engine has not counted. */
   private isUncounted = false;
+  /** Ranges under way. */
+  private parts = 0;
 
   constructor(
     private readonly host: LoaderHost,
@@ -60,14 +64,8 @@ export class PieceLoader implements SiteLoader {
     this.isUncounted = !load;
     if (!load) return this.site.load(context, loaderConfig, callbacks);
     this.callbacks = callbacks;
-    // hls.js abandons a fragment by how long it has been loading, and a fragment that is held back has not begun.
-    this.stats.loading = {
-      get start() {
-        return performance.now();
-      },
-      first: 0,
-      end: 0,
-    };
+    this.host.began(this, loaderConfig);
+    this.holdClock();
     finalUrl(this.host.SiteLoader, this.config, context, loaderConfig)
       .then((url) =>
         load({
@@ -78,8 +76,12 @@ export class PieceLoader implements SiteLoader {
             whole: () => this.whole(context, loaderConfig, callbacks),
             part: async (range, signal) => {
               const nowMs = performance.now();
-              if (!this.stats.loading.first) this.stats.loading = { start: nowMs, first: nowMs, end: 0 };
-              return (await this.part(context, loaderConfig, callbacks, range, signal)).body;
+              if (!this.parts++) this.stats.loading = { start: nowMs, first: nowMs, end: 0 };
+              try {
+                return (await this.part(context, loaderConfig, callbacks, range, signal)).body;
+              } finally {
+                if (!--this.parts && this.callbacks && !this.isUncounted) this.holdClock();
+              }
             },
             sample: (range, signal) => this.part(context, loaderConfig, callbacks, range, signal),
           },
@@ -95,6 +97,13 @@ export class PieceLoader implements SiteLoader {
       );
   }
 
+  /** Makes a way to ranges of a fragment that hls.js has not asked for. */
+  async readAhead(context: FragmentLoaderContext, loaderConfig: LoaderConfiguration, read: Reader): Promise<void> {
+    const unheard = { onSuccess() {}, onError() {}, onTimeout() {} };
+    const url = await finalUrl(this.host.SiteLoader, this.config, context, loaderConfig);
+    read(url, (range, signal) => this.part(context, loaderConfig, unheard, range, signal));
+  }
+
   abort(): void {
     const { callbacks, context } = this;
     this.site.abort();
@@ -108,6 +117,17 @@ export class PieceLoader implements SiteLoader {
     this.isUncounted = false;
     if (this.conclude()) this.stats.aborted = true;
     this.site.destroy();
+  }
+
+  /** hls.js abandons a fragment by how long it has been loading. That time must run only while the origin is at work. */
+  private holdClock(): void {
+    this.stats.loading = {
+      get start() {
+        return performance.now();
+      },
+      first: 0,
+      end: 0,
+    };
   }
 
   /** Whether hls.js was still waiting for the engine. */
@@ -164,11 +184,11 @@ export class PieceLoader implements SiteLoader {
     });
   }
 
-  private succeed({ data, bitsPerSecond }: LoadedSegment, context: FragmentLoaderContext, callbacks: Callbacks): void {
+  private succeed({ data, rateAfter }: LoadedSegment, context: FragmentLoaderContext, callbacks: Callbacks): void {
     const { stats, answer } = this;
-    if (bitsPerSecond !== undefined) {
+    if (rateAfter) {
       const { bandwidthEstimate, ttfbEstimate } = this.host.hls;
-      stats.bwEstimate = bitsPerSecond || bandwidthEstimate;
+      stats.bwEstimate = rateAfter(bandwidthEstimate);
       stats.loaded = stats.total = data.byteLength;
       const end = performance.now();
       const first = end - (data.byteLength * 8000) / stats.bwEstimate;

@@ -3,7 +3,7 @@ import { LinkEstimate } from '../../adaptation/link-estimate.ts';
 import { bestThatFits } from '../../adaptation/measurements.ts';
 import { planSegments, type SegmentState, wouldStallAt } from '../../adaptation/plan-segments.ts';
 import { byRating, rankLayers } from '../../adaptation/ranking.ts';
-import type { Delivered } from '../../delivery/piece-request.ts';
+import { type Delivered, STEP_UP } from '../../delivery/piece-request.ts';
 import type { Layer } from '../../format/layered-manifest.ts';
 import { type Segment, segmentsBetween } from '../../format/segments.ts';
 import type { Adaptation } from '../adaptation-options.ts';
@@ -65,10 +65,11 @@ export class Picker {
     this.target.startAfresh();
   }
 
-  onDelivered({ peerBytes, originBytes, bitsPerSecond }: Delivered, priority: number): void {
+  onDelivered({ peerBytes, originBytes }: Delivered, priority: number): void {
     const { engine, clock } = this.context;
     if (priority > 0) this.isFedByPeers = peerBytes > originBytes;
-    if (peerBytes > 0) this.link.vouch(Math.min(bitsPerSecond, engine.rates().peerBitsPerSecond ?? 0), clock.nowMs());
+    const most = STEP_UP * (this.followed?.bitsPerSecond ?? 0);
+    if (peerBytes > 0) this.link.vouch(Math.min(most, engine.rates().peerBitsPerSecond ?? 0), clock.nowMs());
   }
 
   /** `near` are the segments from the playhead's on. Says whether they may be appended yet. */

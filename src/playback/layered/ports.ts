@@ -5,7 +5,7 @@ import type { Bytes } from '../../protocol/bytes.ts';
 
 export type LayeredEngine = Pick<
   Engine,
-  'get' | 'unfollow' | 'availability' | 'probeFlow' | 'rates' | 'reportQuality' | 'stats'
+  'get' | 'unfollow' | 'availability' | 'probe' | 'rates' | 'reportQuality' | 'stats'
 >;
 
 /** Where playback is. A video element in the browser; a counter in tests and simulations. */

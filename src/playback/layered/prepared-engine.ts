@@ -22,7 +22,7 @@ export function preparedEngine(
     },
     unfollow: engine.unfollow.bind(engine),
     availability: engine.availability.bind(engine),
-    probeFlow: engine.probeFlow.bind(engine),
+    probe: engine.probe.bind(engine),
     rates: engine.rates.bind(engine),
     reportQuality: engine.reportQuality.bind(engine),
     stats: engine.stats.bind(engine),

@@ -3,7 +3,7 @@ import type { Layer, LayeredManifest, Track } from '../../format/layered-manifes
 import { durationOf, type Segment } from '../../format/segments.ts';
 import type { Feed } from './feed.ts';
 import type { Playhead } from './ports.ts';
-import { msUntil } from './slot.ts';
+import { msUntil, ownBitsPerSecond } from './slot.ts';
 
 export interface Feeds {
   /** As first read: its layers are the ones that are compared. */
@@ -17,13 +17,8 @@ export function segmentStates(
   { manifest, video, audio }: Feeds,
   playhead: Playhead,
 ): (segment: Segment) => SegmentState<Layer> {
-  const ownRates = new Map<string, number>();
-  for (const { name, needs, bitsPerSecond } of [...manifest.layers, ...(manifest.audio ? [manifest.audio] : [])]) {
-    ownRates.set(
-      name,
-      needs.reduce((rest, need) => rest - (ownRates.get(need) ?? 0), bitsPerSecond),
-    );
-  }
+  const tracks = [...manifest.layers, ...(manifest.audio ? [manifest.audio] : [])];
+  const ownRates = new Map(tracks.map((track) => [track.name, ownBitsPerSecond(track, tracks)]));
   return (segment) => {
     const slot = video.slotOf(segment);
     const seconds = durationOf(segment);

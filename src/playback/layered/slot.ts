@@ -18,8 +18,6 @@ const REPLACE_LIMIT_MS = 700;
 const LEAST_MISSING_SHARE = 0.05;
 /** At the start or after a seek, how much longer than for its base the picture waits for its other layers. */
 const GRACE_MS = 250;
-/** The next spatial layer has over three times the bits, and is chosen only with a margin. */
-const STEP_UP = 5;
 
 export interface SlotContext {
   readonly engine: LayeredEngine;
@@ -50,6 +48,19 @@ export function msUntil(seconds: number, playhead: Playhead): number {
 function newestOf(track: Track, live: LiveSource | undefined): Track {
   const listed = live ? [live.manifest.audio, ...live.manifest.layers] : [];
   return listed.find((other) => other?.name === track.name) ?? track;
+}
+
+/** A layer's listed rate includes those that it needs. */
+export function ownBitsPerSecond({ name, needs, bitsPerSecond }: Track, tracks: readonly Track[]): number {
+  const rates = new Map<string, number>();
+  for (const track of tracks.toSorted((a, b) => a.needs.length - b.needs.length)) {
+    if (needs.includes(track.name))
+      rates.set(
+        track.name,
+        track.needs.reduce((rest, need) => rest - (rates.get(need) ?? 0), track.bitsPerSecond),
+      );
+  }
+  return rates.get(name) ?? bitsPerSecond;
 }
 
 /** The pieces of one segment, from when they are asked for until the sink lets go of it. */
@@ -176,7 +187,7 @@ export class Slot<T extends Track> {
       startSeconds: segment.startSeconds,
       timeLeftMs: (): number => this.timeLeftMs(),
       priority,
-      stepUp: STEP_UP,
+      expectedBitsPerSecond: ownBitsPerSecond(track, this.tracks),
       yieldsToCrowd: this.context.yieldsToCrowd(),
       seedOnly: priority > 0 && !this.isAwaited && isSeedOnly(),
     };

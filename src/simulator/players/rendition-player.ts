@@ -69,6 +69,14 @@ export class RenditionPlayer {
     if (live && video.seconds() < segments[0]!.startSeconds && video.state !== 'playing') {
       video.seek(segments.at(-1)!.endSeconds - Math.max(stream.setup.delaySeconds, segmentSeconds));
     }
+    if (live && this.rendition) {
+      const url = this.rendition.pieceUrl(segments.at(-1)!.position);
+      const read = this.shared.readerFor(this.describe(this.rendition, segments.at(-1)!, this.playlists.newest!));
+      read?.(url, async (range, signal) => ({
+        body: await this.bodies.fetch({ url, range, signal }),
+        contentRange: undefined,
+      }));
+    }
     this.wake();
   }
 

@@ -1,4 +1,4 @@
-import type { LadderPlayer, Rendition } from '../../delivery/overlay-steering.ts';
+import type { LadderPlayer, Rendition } from '../../delivery/room/overlay-steering.ts';
 import { StockEstimate } from './stock-estimate.ts';
 
 /** hls.js's defaults. */

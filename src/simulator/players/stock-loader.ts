@@ -17,6 +17,8 @@ export class StockLoader {
   private startedAtMs: number | undefined;
   private answeredAtMs: number | undefined;
   private bytes = 0;
+  private parts = 0;
+  private isWhole = false;
   private totalBytes: number | undefined;
 
   constructor(
@@ -39,7 +41,7 @@ export class StockLoader {
     const { url } = this;
     const { signal } = this.aborter;
     try {
-      const { bitsPerSecond } = await get({
+      const { rateAfter } = await get({
         url,
         signal,
         onProgress: (bytes) => (this.bytes = Math.max(this.bytes, bytes)),
@@ -52,10 +54,10 @@ export class StockLoader {
           }),
         },
       });
-      if (bitsPerSecond === undefined) return this.progress;
+      if (!rateAfter) return this.progress;
       const bytes = this.context.origin.lengthOf(url);
       const { answerMs } = estimate();
-      const ms = answerMs + (8000 * bytes) / (bitsPerSecond || estimate().bitsPerSecond);
+      const ms = answerMs + (8000 * bytes) / rateAfter(estimate().bitsPerSecond);
       return { ms, answerMs, bytes, totalBytes: bytes };
     } catch (error) {
       if (signal.aborted) return undefined;
@@ -70,6 +72,7 @@ export class StockLoader {
   private whole(): Promise<Bytes> {
     const { url } = this;
     const { clock, origin } = this.context;
+    this.isWhole = true;
     this.startedAtMs = clock.nowMs();
     this.answeredAtMs = undefined;
     this.bytes = 0;
@@ -83,8 +86,12 @@ export class StockLoader {
     return this.bodies.fetch({ url, signal: this.aborter.signal, onProgress });
   }
 
-  private part(range: ByteRange, signal: AbortSignal): Promise<Bytes> {
-    if (this.answeredAtMs === undefined) this.startedAtMs = this.answeredAtMs = this.context.clock.nowMs();
-    return this.bodies.fetch({ url: this.url, range, signal });
+  private async part(range: ByteRange, signal: AbortSignal): Promise<Bytes> {
+    if (!this.parts++) this.startedAtMs = this.answeredAtMs = this.context.clock.nowMs();
+    try {
+      return await this.bodies.fetch({ url: this.url, range, signal });
+    } finally {
+      if (!--this.parts && !this.isWhole) this.startedAtMs = this.answeredAtMs = undefined;
+    }
   }
 }

@@ -17,6 +17,8 @@ export class WholeBodies {
   ) {
     const get = engine.get.bind(engine);
     engine.get = (request) => get({ ...request, origin: request.origin && this.unpacking(request.origin) });
+    const readAhead = engine.readAhead.bind(engine);
+    engine.readAhead = (request) => readAhead({ ...request, origin: this.unpacking(request.origin!) });
   }
 
   async fetch(request: WholeRequest): Promise<Bytes> {

@@ -191,11 +191,12 @@ export class VirtualOrigin {
     client.keep(tcp);
   }
 
-  /** A range starts at a block, so only a request for the whole file brings the seal box. */
+  /** A range starts at a block, or else takes in the whole seal box. */
   private *chunks({ url, range }: OriginRequest, chunkBytes: number): Iterable<[Bytes, number]> {
     const { sealBox, piece } = this.file(url);
-    if (!range && sealBox.length) yield [sealBox, 0];
-    const [start, end] = range ? [range.start - sealBox.length, range.end - sealBox.length] : [0, piece.length];
+    if (!range?.start && sealBox.length) yield [sealBox, 0];
+    const start = Math.max(0, (range?.start ?? 0) - sealBox.length);
+    const end = Math.min((range?.end ?? Infinity) - sealBox.length, piece.length);
     for (let at = start; at < end; at += chunkBytes) {
       yield [piece.subarray(at, Math.min(at + chunkBytes, end)), sealBox.length + at];
     }

@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { hasFlowLoop } from './invariants.ts';
 import { Host } from './virtual-network.ts';
 import { pieceUrl, VirtualSwarm } from './virtual-swarm.ts';
 
@@ -93,17 +92,4 @@ test('an engine that takes blocks unchecked is reported', async () => {
   };
   await get(swarm, viewer, 1, 6000);
   expect(swarm.violations()).toEqual(['a false byte was played']);
-});
-
-test('a flow that is turned round on its sender is reported as a loop', async () => {
-  const swarm = createSwarm();
-  const seats = [swarm.join(LINK), swarm.join(LINK)];
-  await get(swarm, seats[0], 1, 0, { maxAgeMs: 9000 });
-  await get(swarm, seats[1], 1, 2500, { maxAgeMs: 9000 });
-  const meshes = seats.map(({ engine }) => engine.mesh);
-  const [[sender], [receiver]] = meshes.map(({ flows }) => [...flows.all()]);
-  expect([receiver.inflowStripes > 0n, hasFlowLoop(meshes)]).toEqual([true, false]);
-  sender.addInflow([...sender.outflows.keys()][0], 1n);
-  receiver.outflows.set([...receiver.inflows.keys()][0], { stripes: 1n, afterPosition: 0 });
-  expect(hasFlowLoop(meshes)).toBe(true);
 });

@@ -1,8 +1,8 @@
 import { generateSealingKey, Sealer } from '../../sealing/sealer.ts';
 import { type Ports, SwarmEngine } from '../../delivery/engine.ts';
-import type { CodingMode } from '../../mesh/coder.ts';
+import type { CodingMode } from '../../mesh/coding/coder.ts';
 import { openDistantSocket } from './distant-socket.ts';
-import { hasFlowLoop, isStoreBounded } from './invariants.ts';
+import { isStoreBounded } from './invariants.ts';
 import { seededRandom } from './seeded-random.ts';
 import { SizedPayloads } from './sized-payloads.ts';
 import { Sctp } from './transports.ts';
@@ -170,7 +170,6 @@ export class VirtualSwarm {
 
   private audit(): void {
     const meshes = [...this.seats].map(({ engine }) => engine.mesh);
-    if (hasFlowLoop(meshes)) this.broken.add('flows formed a loop');
     if (!meshes.every(isStoreBounded)) this.broken.add('a store passed its bound');
     for (const { host } of [this.origin, ...this.seats]) this.auditHost(host);
   }

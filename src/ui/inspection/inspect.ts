@@ -1,6 +1,6 @@
 import { SwarmEngine } from '../../delivery/engine.ts';
 import type { Delivered, PieceRequest } from '../../delivery/piece-request.ts';
-import { setBounded } from '../../mesh/neighbour.ts';
+import { setBounded } from '../../mesh/set-bounded.ts';
 import { assemblePlayer } from '../../playback/create-player.ts';
 import type { Player, PlayerOptions } from '../../playback/player-api.ts';
 

@@ -1,11 +1,10 @@
-import type { FlowTrack } from '../../mesh/flow-track.ts';
 import { type BlockSet, countBlocks, firstBlocks } from '../../protocol/block-set.ts';
 import { shortHash } from '../../protocol/piece-id.ts';
 import type { Inspection } from './inspect.ts';
 
 export interface FlowView {
   readonly track: string;
-  /** The part of a usual piece that is pushed, from 0 to 1. */
+  /** The part of the newest piece that is pushed, from 0 to 1. */
   readonly share: number;
 }
 
@@ -28,16 +27,17 @@ export interface SwarmView {
 /** A viewer's links as they are now. */
 export function viewSwarm(inspection: Inspection): SwarmView {
   if (!inspection.engine) return { id: '', neighbours: [] };
-  const { neighbourhood, flows } = inspection.engine.mesh;
-  const tracks = new Set(inspection.pieces().map(({ track }) => track));
-  const names = new Map([...tracks].map((track) => [shortHash(track), track]));
+  const { neighbourhood, inflows, outflows, store } = inspection.engine.mesh;
+  const names = new Set(inspection.pieces().map(({ track }) => track));
+  const blockCounts = new Map(
+    [...store.all()].filter(({ seal }) => seal).map(({ id, blockCount }) => [id.track, blockCount]),
+  );
 
-  function viewFlows(stripesOf: (flows: FlowTrack) => BlockSet | undefined): FlowView[] {
-    return [...flows.all()].flatMap((flowTrack) => {
-      const blocks = Math.round(flowTrack.blocks) || 1;
-      const share = countBlocks((stripesOf(flowTrack) ?? 0n) & firstBlocks(blocks)) / blocks;
-      const track = names.get(flowTrack.track);
-      return track && share ? [{ track, share }] : [];
+  function viewFlows(stripesOf: (track: number) => BlockSet | undefined): FlowView[] {
+    return [...names].flatMap((track) => {
+      const blocks = blockCounts.get(shortHash(track)) ?? 1;
+      const share = countBlocks((stripesOf(shortHash(track)) ?? 0n) & firstBlocks(blocks)) / blocks;
+      return share ? [{ track, share }] : [];
     });
   }
 
@@ -45,9 +45,9 @@ export function viewSwarm(inspection: Inspection): SwarmView {
     id: neighbourhood.self.id,
     neighbours: [...neighbourhood.neighbours].map((neighbour) => ({
       id: neighbour.id,
-      ...neighbour.total,
-      inflows: viewFlows(({ inflows, asking }) => (inflows.get(neighbour) ?? 0n) & ~(asking.get(neighbour) ?? 0n)),
-      outflows: viewFlows(({ outflows }) => outflows.get(neighbour)?.stripes),
+      ...neighbour.traffic.total,
+      inflows: viewFlows((track) => inflows.senders(track).get(neighbour)),
+      outflows: viewFlows((track) => outflows.all().get(track)?.get(neighbour)?.stripes),
     })),
   };
 }

@@ -1,5 +1,5 @@
 import { type ReactElement, type Ref, useState } from 'react';
-import { CODING_MODES } from '../../mesh/coder.ts';
+import { CODING_MODES } from '../../mesh/coding/coder.ts';
 import { LAYER_POLICY_NAMES, RENDITION_POLICY_NAMES } from '../../playback/adaptation-options.ts';
 import { LIVE_SRC, SAMPLE_SRC } from '../page/address.ts';
 import { Choice } from './choice.tsx';

@@ -1,4 +1,4 @@
-import { CODING_MODES, type CodingMode } from '../../mesh/coder.ts';
+import { CODING_MODES, type CodingMode } from '../../mesh/coding/coder.ts';
 import {
   type Adaptation,
   ADAPTATION_KEYS,

@@ -54,7 +54,7 @@ export class VirtualViewer {
         get: (request) => this.#get(request),
         unfollow: (track) => this.unfollowed.add(track),
         availability: () => 'absent',
-        probeFlow: () => false,
+        probe: () => false,
         reportQuality: (report) => (this.reported = report),
         rates: () => this.#traffic,
         stats: () => ({ ...this.#traffic, sharing: true }),
