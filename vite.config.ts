@@ -36,8 +36,8 @@ export default defineConfig({
           entry: {
             index: 'src/index.ts',
             react: 'src/ui/react.tsx',
-            hls: 'src/playback/hls/index.ts',
-            dash: 'src/playback/dash/index.ts',
+            hls: 'src/playback/stock/hls/index.ts',
+            dash: 'src/playback/stock/dash/index.ts',
           },
           formats: ['es'],
         },

@@ -18,7 +18,7 @@ function brokenRules(path, source) {
 
 test.each([
   ['src/mesh/a.ts', "export { a } from '../delivery/a.ts';", 'no-restricted-imports'],
-  ['src/playback/hls/a.ts', "export { a } from '../../ui/a.ts';", 'no-restricted-imports'],
+  ['src/playback/stock/hls/a.ts', "export { a } from '../../../ui/a.ts';", 'no-restricted-imports'],
   ['src/packager/a.ts', "export { a } from '../../signaling/a.ts';", 'no-restricted-imports'],
   ['src/browser/a.ts', "export { a } from '../sealing/a.ts';", 'no-restricted-imports'],
   ['src/sealing/a.ts', "export { a } from '../packager/a.ts';", 'no-restricted-imports'],

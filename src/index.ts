@@ -1,7 +1,7 @@
 export type { SharingNotice } from './delivery/engine-api.ts';
-export type { AdaptationOptions } from './playback/adaptation-options.ts';
-export { createPlayer } from './playback/create-player.ts';
-export type { SharingStats } from './playback/engine-slot.ts';
+export type { AdaptationOptions } from './playback/player/adaptation-options.ts';
+export { createPlayer } from './playback/player/create-player.ts';
+export type { SharingStats } from './playback/sharing/engine-slot.ts';
 export type {
   LiveRange,
   MediaTrack,
@@ -10,6 +10,6 @@ export type {
   PlayerOptions,
   PlayerStats,
   Quality,
-} from './playback/player-api.ts';
-export type { PlayerError, PlayerErrorCode } from './playback/player-error.ts';
-export type { PlayerRequest, RequestHook } from './playback/request-options.ts';
+} from './playback/player/player-api.ts';
+export type { PlayerError, PlayerErrorCode } from './playback/player/player-error.ts';
+export type { PlayerRequest, RequestHook } from './playback/http/request-options.ts';

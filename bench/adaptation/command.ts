@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { type Command, Option } from 'commander';
-import { ADAPTATION_CHOICES } from '../../src/playback/adaptation-options.ts';
+import { ADAPTATION_CHOICES } from '../../src/playback/player/adaptation-options.ts';
 import { ISOLATE, requireNamespaces } from '../network.ts';
 import { prepareFilm } from './film.ts';
 

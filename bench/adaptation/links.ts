@@ -5,7 +5,7 @@ import { startOrigin } from '../../e2e/support/origin.ts';
 import { startServe } from '../../e2e/support/serve.ts';
 import { startSite } from '../../e2e/support/site.ts';
 import { figuresOf, linkScenarios } from '../../src/playback/layered/testing/link-scenarios.ts';
-import type { PlayerOptions } from '../../src/playback/player-api.ts';
+import type { PlayerOptions } from '../../src/playback/player/player-api.ts';
 import type { Network } from '../network.ts';
 import { percent } from '../percent.ts';
 import { Downlink } from './downlink.ts';

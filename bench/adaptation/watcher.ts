@@ -1,7 +1,7 @@
 import type { Browser } from '@playwright/test';
 import { openViewer, type Stall } from '../../e2e/support/viewer.ts';
 import type { Shown } from '../../src/playback/layered/testing/link-scenarios.ts';
-import type { PlayerOptions } from '../../src/playback/player-api.ts';
+import type { PlayerOptions } from '../../src/playback/player/player-api.ts';
 
 export interface Played extends Shown {
   readonly height: number;

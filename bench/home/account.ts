@@ -1,5 +1,5 @@
 import type { SharingStats } from '../../src/delivery/engine-api.ts';
-import { ORIGIN_REASONS } from '../../src/delivery/origin-reasons.ts';
+import { ORIGIN_REASONS } from '../../src/delivery/origin/origin-reasons.ts';
 import { sum } from '../../src/simulator/figures/statistics.ts';
 import type { Mark } from './observations.ts';
 

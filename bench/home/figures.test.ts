@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { sumByReason, ORIGIN_REASONS } from '../../src/delivery/origin-reasons.ts';
+import { sumByReason, ORIGIN_REASONS } from '../../src/delivery/origin/origin-reasons.ts';
 import { HOME_ROWS } from '../../src/simulator/built-in/home-rows.ts';
 import { accountFor } from './account.ts';
 import { workOutFigures } from './figures.ts';

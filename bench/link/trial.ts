@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Browser } from '@playwright/test';
 import { openViewer } from '../../e2e/support/viewer.ts';
-import { LINK_LOW_WATER_BYTES } from '../../src/mesh/ports.ts';
+import { LINK_LOW_WATER_BYTES } from '../../src/ports/ports.ts';
 import { SUBNET } from '../network.ts';
 
 const BLOCK_BYTES = 16 * 1024;

@@ -1,5 +1,5 @@
 import type { SharingStats } from '../../src/delivery/engine-api.ts';
-import type { PlayerOptions } from '../../src/playback/player-api.ts';
+import type { PlayerOptions } from '../../src/playback/player/player-api.ts';
 import type { Stage } from '../stage.ts';
 
 export interface Heap {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT } from '../../scripts/project.js';
 import { readLayeredMpd } from '../../src/format/read-mpd.ts';
-import type { PlayerOptions } from '../../src/playback/player-api.ts';
+import type { PlayerOptions } from '../../src/playback/player/player-api.ts';
 
 export const SAMPLE = join(ROOT, 'public/sample');
 export const SAMPLE_MPD = readFileSync(join(SAMPLE, 'manifest.mpd'), 'utf8');

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { asLive } from '../../src/format/testing/layered-mpd.ts';
-import type { PlayerOptions } from '../../src/playback/player-api.ts';
+import type { PlayerOptions } from '../../src/playback/player/player-api.ts';
 import { SAMPLE, SAMPLE_MPD } from './layered.ts';
 import type { TestOrigin } from './origin.ts';
 import { formFolder } from './stream-forms.ts';

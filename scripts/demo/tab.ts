@@ -1,6 +1,6 @@
 import type { Page } from '@playwright/test';
 import type { Stage } from '../../bench/stage.ts';
-import type { PlayerStats } from '../../src/playback/player-api.ts';
+import type { PlayerStats } from '../../src/playback/player/player-api.ts';
 import type { Flags } from './flags.ts';
 
 const HEADLESS_VIEWPORT = { width: 480, height: 360 };

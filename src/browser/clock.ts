@@ -1,4 +1,4 @@
-import type { Clock } from '../mesh/ports.ts';
+import type { Clock } from '../ports/ports.ts';
 
 export const browserClock: Clock = {
   nowMs: () => performance.now(),

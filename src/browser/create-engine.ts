@@ -1,6 +1,6 @@
 import type { Engine, EngineOptions } from '../delivery/engine-api.ts';
 import { type Ports, SwarmEngine } from '../delivery/engine.ts';
-import { realPayloads } from '../mesh/payloads.ts';
+import { realPayloads } from '../ports/payloads.ts';
 import { browserClock } from './clock.ts';
 import { storeBytes } from './device.ts';
 import { fallbackChecker, loadFallbackChecker } from './fallback-checker.ts';

@@ -1,4 +1,4 @@
-import type { Checker } from '../mesh/ports.ts';
+import type { Checker } from '../ports/ports.ts';
 
 export async function loadFallbackChecker(): Promise<Checker> {
   return (await import('./script-checker.ts')).scriptChecker;

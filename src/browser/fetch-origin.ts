@@ -1,4 +1,4 @@
-import { OriginError, type OriginRequest } from '../delivery/origin.ts';
+import { OriginError, type OriginRequest } from '../ports/origin.ts';
 
 /** `Retry-After` is a number of seconds or a date. */
 export function retryAfterMs(headers: Headers): number | undefined {

@@ -1,5 +1,5 @@
 import type SimplePeer from 'simple-peer';
-import { type Link, LINK_LOW_WATER_BYTES, type LinkEvents } from '../mesh/ports.ts';
+import { type Link, LINK_LOW_WATER_BYTES, type LinkEvents } from '../ports/ports.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import { decodePeerMessage, encodePeerMessage } from '../protocol/peer-codec.ts';
 import type { PeerMessage } from '../protocol/peer-messages.ts';

@@ -1,6 +1,6 @@
 import { p256 } from '@noble/curves/nist.js';
 import { sha256 } from '@noble/hashes/sha2.js';
-import type { Checker } from '../mesh/ports.ts';
+import type { Checker } from '../ports/ports.ts';
 import { type Bytes, fromBase64Url } from '../protocol/bytes.ts';
 
 /** For pages without WebCrypto, which browsers give only to HTTPS and localhost. */

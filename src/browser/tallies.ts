@@ -1,4 +1,4 @@
-import type { MeshPorts } from '../mesh/ports.ts';
+import type { MeshPorts } from '../ports/ports.ts';
 import type { Tally } from '../protocol/signaling-messages.ts';
 
 const TALLY_MS = 15_000;

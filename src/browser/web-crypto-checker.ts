@@ -1,4 +1,4 @@
-import type { Checker } from '../mesh/ports.ts';
+import type { Checker } from '../ports/ports.ts';
 import { fromBase64Url } from '../protocol/bytes.ts';
 
 export function createWebCryptoChecker(): Checker {

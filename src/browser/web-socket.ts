@@ -1,4 +1,4 @@
-import type { Socket, SocketEvents } from '../mesh/ports.ts';
+import type { Socket, SocketEvents } from '../ports/ports.ts';
 import type { ServerMessage } from '../protocol/signaling-messages.ts';
 
 /** Takes `ws:` and `http:` addresses alike, absolute or relative to the page. */

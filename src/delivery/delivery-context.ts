@@ -1,5 +1,5 @@
 import type { Mesh } from '../mesh/mesh.ts';
-import type { MeshPorts } from '../mesh/ports.ts';
+import type { MeshPorts } from '../ports/ports.ts';
 import type { Advice } from './advice.ts';
 import type { OriginLink } from './origin/origin-link.ts';
 import type { Rates } from './rates/rates.ts';

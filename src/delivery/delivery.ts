@@ -3,7 +3,7 @@ import { LIVE_KEEP_MS } from '../mesh/store/store.ts';
 import type { BlockSet } from '../protocol/block-set.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import type { DeliveryContext } from './delivery-context.ts';
-import type { OriginReason } from './origin-reasons.ts';
+import type { OriginReason } from './origin/origin-reasons.ts';
 import { OriginTransfer } from './origin/origin-transfer.ts';
 import { type Delivered, type PieceRequest, placeOf, STEP_UP } from './piece-request.ts';
 import { type Name, openNamed } from './sameness/name.ts';

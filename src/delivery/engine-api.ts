@@ -4,7 +4,7 @@ import type { Room, SignalingState } from '../mesh/membership/signaling-client.t
 import type { UploadRules, UploadLimitCause } from '../mesh/upload/upload-limit.ts';
 import type { Sealing } from '../protocol/sealed-file.ts';
 import type { OverlayFigures, TrackNames } from '../protocol/signaling-messages.ts';
-import type { BytesByReason } from './origin-reasons.ts';
+import type { BytesByReason } from './origin/origin-reasons.ts';
 import type { Delivered, PieceRequest, TrackPlace } from './piece-request.ts';
 
 export interface SharingStats {

@@ -1,7 +1,7 @@
 import type { SenderRule } from '../adaptation/sender-selection.ts';
 import type { Mesh } from '../mesh/mesh.ts';
 import { Piece } from '../mesh/store/piece.ts';
-import type { MeshPorts } from '../mesh/ports.ts';
+import type { MeshPorts } from '../ports/ports.ts';
 import type { UploadRules } from '../mesh/upload/upload-limit.ts';
 import { firstBlocks } from '../protocol/block-set.ts';
 import { packagedPieceId, shortHash } from '../protocol/piece-id.ts';
@@ -11,7 +11,7 @@ import type { DeliveryContext } from './delivery-context.ts';
 import { Delivery } from './delivery.ts';
 import type { Availability, Engine, EngineOptions, QualityReport, Rates, SharingStats } from './engine-api.ts';
 import { OriginLink } from './origin/origin-link.ts';
-import type { Origin } from './origin.ts';
+import type { Origin } from '../ports/origin.ts';
 import { type Delivered, type PieceRequest, placeOf, type TrackPlace } from './piece-request.ts';
 import { Kinship } from './sameness/kinship.ts';
 import { Naming } from './sameness/naming.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { LINK_LOW_WATER_BYTES } from '../mesh/ports.ts';
+import { LINK_LOW_WATER_BYTES } from '../ports/ports.ts';
 import { BLOCK, corrupt, MBIT, World } from './testing/world.ts';
 
 /** Viewers who each hold piece 1, and a newcomer linked to them all. The origin's log starts afresh. */

@@ -2,7 +2,7 @@ import type { Place } from './schedule/followed-tracks.ts';
 import type { Bytes } from '../protocol/bytes.ts';
 import type { ByteRange } from '../protocol/canonical-url.ts';
 import { shortHash } from '../protocol/piece-id.ts';
-import type { Origin } from './origin.ts';
+import type { Origin } from '../ports/origin.ts';
 
 /** The one question that a player asks: get this piece by this deadline. */
 export interface PieceRequest {

@@ -1,6 +1,6 @@
 import type { BlockSet } from '../protocol/block-set.ts';
 import type { DeliveryContext } from './delivery-context.ts';
-import type { OriginReason } from './origin-reasons.ts';
+import type { OriginReason } from './origin/origin-reasons.ts';
 import { OriginTransfer } from './origin/origin-transfer.ts';
 import { type PieceRequest, placeOf } from './piece-request.ts';
 import { openNamed } from './sameness/name.ts';

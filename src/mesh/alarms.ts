@@ -1,4 +1,4 @@
-import type { Clock } from './ports.ts';
+import type { Clock } from '../ports/ports.ts';
 
 /** Of the lag that was seen, with each timer that fires. */
 const LAG_KEPT = 0.9;

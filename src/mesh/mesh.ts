@@ -16,7 +16,7 @@ import { Neighbourhood } from './membership/neighbourhood.ts';
 import { Announcer } from './neighbours/announcer.ts';
 import { Intake } from './neighbours/intake.ts';
 import type { Neighbour } from './neighbours/neighbour.ts';
-import type { MeshPorts } from './ports.ts';
+import type { MeshPorts } from '../ports/ports.ts';
 import type { Receiver } from './receiver.ts';
 import type { Piece } from './store/piece.ts';
 import { Store } from './store/store.ts';

@@ -1,5 +1,5 @@
 import type { SharingStats } from '../delivery/engine-api.ts';
-import { type BytesByReason, sumByReason } from '../delivery/origin-reasons.ts';
+import { type BytesByReason, sumByReason } from '../delivery/origin/origin-reasons.ts';
 import { apportion, arrivalSeconds, bitsPerSecond, shuffled, staySeconds } from './draws.ts';
 import { seededRandom } from './ports/seeded-random.ts';
 import type { Setup, ViewerClass } from './scenario/schema.ts';

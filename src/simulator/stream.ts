@@ -2,7 +2,7 @@ import type { Layer, LayeredManifest, Track } from '../format/layered-manifest.t
 import { AUDIO_TRACK, layerTrackName } from '../format/layers.ts';
 import type { Segment } from '../format/segments.ts';
 import { usualProfiles } from '../format/weight-profiles.ts';
-import type { Clock } from '../mesh/ports.ts';
+import type { Clock } from '../ports/ports.ts';
 import { seededRandom } from './ports/seeded-random.ts';
 import type { Setup } from './scenario/schema.ts';
 

@@ -3,8 +3,8 @@ import {
   ADAPTATION_KEYS,
   type AdaptationOptions,
   readAdaptation,
-} from '../playback/adaptation-options.ts';
-import { checkSharingOptions, type SharingSettings } from '../playback/engine-slot.ts';
+} from '../playback/player/adaptation-options.ts';
+import { checkSharingOptions, type SharingSettings } from '../playback/sharing/engine-slot.ts';
 
 /** An option's name as an attribute and in the page's URL, such as `finish-layers`. */
 export function textName(key: string): string {

@@ -4,11 +4,18 @@ import {
   type AdaptationOptions,
   changeAdaptation,
   DEFAULT_ADAPTATION,
-} from '../playback/adaptation-options.ts';
-import { createPlayer } from '../playback/create-player.ts';
-import type { SharingSettings } from '../playback/engine-slot.ts';
-import type { LiveRange, MediaTrack, PlayerOptions, PlayerStats, Quality, TrackKind } from '../playback/player-api.ts';
-import type { RequestHook } from '../playback/request-options.ts';
+} from '../playback/player/adaptation-options.ts';
+import { createPlayer } from '../playback/player/create-player.ts';
+import type { SharingSettings } from '../playback/sharing/engine-slot.ts';
+import type {
+  LiveRange,
+  MediaTrack,
+  PlayerOptions,
+  PlayerStats,
+  Quality,
+  TrackKind,
+} from '../playback/player/player-api.ts';
+import type { RequestHook } from '../playback/http/request-options.ts';
 import { adaptationFromText, textName } from './adaptation-text.ts';
 import { Frame } from './player/frame.ts';
 import { mirrorTracks } from './player/mirror-tracks.ts';

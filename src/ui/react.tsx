@@ -1,9 +1,9 @@
 'use client';
 
 import type { ForwardRefExoticComponent, RefAttributes } from 'react';
-import { createPlayer } from '../playback/create-player.ts';
-import type { Player as PlayerHandle } from '../playback/player-api.ts';
-import type { PlayerRequest, RequestHook } from '../playback/request-options.ts';
+import { createPlayer } from '../playback/player/create-player.ts';
+import type { Player as PlayerHandle } from '../playback/player/player-api.ts';
+import type { PlayerRequest, RequestHook } from '../playback/http/request-options.ts';
 import { playerComponent, type PlayerProps } from './player/react-player.tsx';
 import type { PlayerStrings } from './player/strings.ts';
 

@@ -1,4 +1,4 @@
-import type { Payloads } from '../../mesh/payloads.ts';
+import type { Payloads } from '../../ports/payloads.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import type { ByteRange } from '../../protocol/canonical-url.ts';
 

@@ -1,6 +1,6 @@
-import type { Clock } from '../../mesh/ports.ts';
-import { type OriginReason, sumByReason } from '../origin-reasons.ts';
-import type { Origin } from '../origin.ts';
+import type { Clock } from '../../ports/ports.ts';
+import { type OriginReason, sumByReason } from './origin-reasons.ts';
+import type { Origin } from '../../ports/origin.ts';
 import type { Rates } from '../rates/rates.ts';
 
 /** A range request that failed is not tried again for this long, since each try costs a piece its margin. */

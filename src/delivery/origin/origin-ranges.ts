@@ -1,10 +1,10 @@
-import type { Payloads } from '../../mesh/payloads.ts';
+import type { Payloads } from '../../ports/payloads.ts';
 import { blockLength, type Piece } from '../../mesh/store/piece.ts';
 import type { Store, Verdict } from '../../mesh/store/store.ts';
 import { blockRuns, type BlockSet } from '../../protocol/block-set.ts';
 import type { Seal } from '../../protocol/seal.ts';
 import { ChunkList, clip } from './chunk-list.ts';
-import type { Origin } from '../origin.ts';
+import type { Origin } from '../../ports/origin.ts';
 
 export interface RangeFetch {
   readonly origin: Origin;

@@ -1,7 +1,7 @@
 import { decodeSeal, MIN_BLOCK_BYTES, type Seal } from '../../protocol/seal.ts';
 import { SEAL_BOX_HEADER_BYTES, sealBoxBytes } from '../../protocol/sealed-file.ts';
 import type { DeliveryContext } from '../delivery-context.ts';
-import type { Origin } from '../origin.ts';
+import type { Origin } from '../../ports/origin.ts';
 import type { PieceRequest } from '../piece-request.ts';
 import { ChunkList } from './chunk-list.ts';
 

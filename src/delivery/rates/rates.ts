@@ -1,5 +1,5 @@
 import { PeakRate } from '../../mesh/peak-rate.ts';
-import type { Clock } from '../../mesh/ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 import { ThroughputMeter } from './throughput-meter.ts';
 
 /** A spell at the origin that is shorter, or smaller unless it is very long, is mostly round trips and lost packets. */

@@ -1,4 +1,4 @@
-import type { Clock } from '../../mesh/ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 
 const HALF_LIFE_BUSY_MS = 2000;
 const HALF_LIFE_BYTES = 1_000_000;

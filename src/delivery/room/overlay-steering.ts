@@ -8,7 +8,7 @@ import {
   smoothIndicators,
   SWITCHING_PERIOD_MS,
 } from '../../adaptation/overlay-switching.ts';
-import type { Clock } from '../../mesh/ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 import { shortHash } from '../../protocol/piece-id.ts';
 import type { Engine } from '../engine-api.ts';
 

@@ -1,4 +1,4 @@
-import type { Clock } from '../../mesh/ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 import type { SignalingClient } from '../../mesh/membership/signaling-client.ts';
 import { type FiguresMessage, MAX_SURVEYED_OVERLAYS, type OverlayFigures } from '../../protocol/signaling-messages.ts';
 

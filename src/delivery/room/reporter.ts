@@ -1,5 +1,5 @@
 import type { Mesh } from '../../mesh/mesh.ts';
-import type { Clock } from '../../mesh/ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 import type { SignalingClient } from '../../mesh/membership/signaling-client.ts';
 import { groupOf, TOP_QUALITY } from '../../protocol/profile.ts';
 import type { ReportMessage } from '../../protocol/signaling-messages.ts';

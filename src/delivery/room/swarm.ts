@@ -1,5 +1,5 @@
 import { Mesh } from '../../mesh/mesh.ts';
-import type { MeshPorts } from '../../mesh/ports.ts';
+import type { MeshPorts } from '../../ports/ports.ts';
 import { SignalingClient, type SignalingEvents } from '../../mesh/membership/signaling-client.ts';
 import { MAX_STORE_BYTES } from '../../mesh/store/store.ts';
 import { groupOf } from '../../protocol/profile.ts';

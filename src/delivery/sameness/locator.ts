@@ -1,4 +1,4 @@
-import type { MeshPorts } from '../../mesh/ports.ts';
+import type { MeshPorts } from '../../ports/ports.ts';
 import type { SignalingClient } from '../../mesh/membership/signaling-client.ts';
 import { type Bytes, toBase64Url } from '../../protocol/bytes.ts';
 import { MAX_MARKS } from '../../protocol/signaling-messages.ts';

@@ -1,4 +1,4 @@
-import type { MeshPorts } from '../../mesh/ports.ts';
+import type { MeshPorts } from '../../ports/ports.ts';
 import { equalBytes, utf8 } from '../../protocol/bytes.ts';
 import { canonicalSource, exactSource } from '../../protocol/canonical-url.ts';
 import { packagedPieceId, shortHash, variantOf } from '../../protocol/piece-id.ts';

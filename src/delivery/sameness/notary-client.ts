@@ -1,4 +1,4 @@
-import type { Clock } from '../../mesh/ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 import type { SignalingClient } from '../../mesh/membership/signaling-client.ts';
 import { fromBase64Url } from '../../protocol/bytes.ts';
 import { decodeSeal, type Seal } from '../../protocol/seal.ts';

@@ -1,10 +1,10 @@
-import type { Clock } from '../../mesh/ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 import { type Bytes, concatBytes, equalBytes } from '../../protocol/bytes.ts';
 import type { ByteRange } from '../../protocol/canonical-url.ts';
 import type { Advice } from '../advice.ts';
 import { clip } from '../origin/chunk-list.ts';
 import type { OriginLink } from '../origin/origin-link.ts';
-import { isRefusal, RANGE_NOT_SATISFIABLE, statusOf } from '../origin.ts';
+import { isRefusal, RANGE_NOT_SATISFIABLE, statusOf } from '../../ports/origin.ts';
 import type { PieceRequest } from '../piece-request.ts';
 
 /** The pause after a sample that could not be taken doubles each time, so that one mishap costs little. */

@@ -1,5 +1,5 @@
 import { MAX_TRACKS } from '../../mesh/neighbours/buffer-map.ts';
-import type { Clock } from '../../mesh/ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 import { setBounded } from '../../mesh/set-bounded.ts';
 
 /** A track that has not been asked for in this many pieces' time has been left. A live manifest may skip a beat. */

@@ -1,6 +1,6 @@
 import type { Coder } from '../../mesh/coding/coder.ts';
 import type { Neighbour } from '../../mesh/neighbours/neighbour.ts';
-import type { Clock } from '../../mesh/ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 import type { Piece } from '../../mesh/store/piece.ts';
 import {
   blockBit,

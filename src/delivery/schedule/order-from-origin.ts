@@ -1,5 +1,5 @@
 import { blockRuns, type BlockSet, countBlocks, firstBlocks } from '../../protocol/block-set.ts';
-import type { OriginReason } from '../origin-reasons.ts';
+import type { OriginReason } from '../origin/origin-reasons.ts';
 import type { Rates } from '../rates/rates.ts';
 import type { Seats } from './seats.ts';
 import type { KnownWanted } from './take-snapshot.ts';
@@ -10,7 +10,13 @@ interface Parts {
 }
 
 /** Carries out the plan's decision to fetch blocks, and notes what it says of those who should have brought them. */
-export function orderFromOrigin(wanted: KnownWanted, blocks: BlockSet, reason: OriginReason, { rates, seats }: Parts, nowMs: number): void {
+export function orderFromOrigin(
+  wanted: KnownWanted,
+  blocks: BlockSet,
+  reason: OriginReason,
+  { rates, seats }: Parts,
+  nowMs: number,
+): void {
   const { of: want, offers, quietMs, blockBytes, missingBytes, lacking, originMs } = wanted;
   if (reason === 'fetcher') seats.took(want.place);
   if (reason === 'backup' && !offers.some(({ isSealed }) => isSealed)) seats.failed(want.place);

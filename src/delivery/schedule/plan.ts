@@ -1,6 +1,6 @@
 import { askNeighbours } from './ask-neighbours.ts';
 import type { Action, Budget, Snapshot, Wanted } from './snapshot.ts';
-import { useOrigin } from './use-origin.ts';
+import { askOrigin } from './ask-origin.ts';
 
 /** Left for a round trip to the origin, one more for a lost packet, and for the player to append the piece. */
 const MARGIN_MS = 650;
@@ -28,7 +28,7 @@ export function plan<W extends Wanted>(snapshot: Snapshot<W>): Plan<W> {
   const actions: Action<W>[] = [];
   let wakeMs = REVIEW_MS;
   for (const each of budgets) {
-    const use = useOrigin(each, snapshot);
+    const use = askOrigin(each, snapshot);
     if (typeof use === 'number') wakeMs = Math.min(wakeMs, use);
     else actions.push(use);
   }
@@ -52,9 +52,14 @@ function budget<W extends Wanted>(snapshot: Snapshot<W>): Budget<W>[] {
     // Until the origin has been timed, it is taken to carry twice the stream.
     const usualBytes = Math.max(1, want.blockCount * want.blockBytes, missingBytes);
     const origin = (originBytesPerMs ?? (2 * usualBytes) / durationMs) / ORIGIN_SAFETY;
-    const spareMs = timeLeftMs - Math.max(MARGIN_MS, demand?.keptMs ?? 0) - lagMs - laterBytes / downlink;
+    const spareMs = timeLeftMs - MARGIN_MS - lagMs - laterBytes / downlink;
     const laxityMs = spareMs - dueBytes / downlink;
-    const slackMs = spareMs - rangeMs * Math.min(want.gaps, MOST_RANGES) - rescuableBytes / origin;
+    const safeMs = spareMs - rangeMs * Math.min(want.gaps, MOST_RANGES) - rescuableBytes / origin;
+    // Dipping into the kept buffer is no stall, so that needs no margin.
+    const slackMs = Math.min(
+      safeMs,
+      timeLeftMs - (demand?.keptMs ?? 0) - rangeMs - rescuableBytes / origin / ORIGIN_SAFETY,
+    );
     const startMs = slackMs - (RESERVE_SHARE * durationMs * load ** 2) / (1 - load);
     const spareBytes = leastLaxityMs > 0 ? leastLaxityMs * downlink : 0;
     if (!want.priority) leastLaxityMs = Math.min(leastLaxityMs, laxityMs);

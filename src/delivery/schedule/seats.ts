@@ -1,7 +1,7 @@
 import type { SignalingClient } from '../../mesh/membership/signaling-client.ts';
 import { MAX_TRACKS } from '../../mesh/neighbours/buffer-map.ts';
 import type { Neighbour } from '../../mesh/neighbours/neighbour.ts';
-import type { Clock } from '../../mesh/ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 import { setBounded } from '../../mesh/set-bounded.ts';
 import { type BlockSet, EVERY_BLOCK } from '../../protocol/block-set.ts';
 import { blockBytesFor } from '../../protocol/seal.ts';

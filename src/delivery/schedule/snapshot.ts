@@ -1,5 +1,5 @@
 import type { BlockSet } from '../../protocol/block-set.ts';
-import type { OriginReason } from '../origin-reasons.ts';
+import type { OriginReason } from '../origin/origin-reasons.ts';
 
 /** A neighbour, as the plan sees it. */
 export interface Sender {

@@ -1,6 +1,6 @@
 import type { Piece } from '../../mesh/store/piece.ts';
 import type { BlockSet } from '../../protocol/block-set.ts';
-import type { OriginReason } from '../origin-reasons.ts';
+import type { OriginReason } from '../origin/origin-reasons.ts';
 import type { PieceRequest } from '../piece-request.ts';
 import type { Place } from './followed-tracks.ts';
 import type { Ledger } from './ledger.ts';

@@ -3,7 +3,7 @@
 import { createHash, createPublicKey, verify } from 'node:crypto';
 import { assembleSimdModule } from '../../../scripts/simd-module.ts';
 import { createSimdKernel } from '../../coding/simd-kernel.ts';
-import { realPayloads } from '../../mesh/payloads.ts';
+import { realPayloads } from '../../ports/payloads.ts';
 import { generateSealingKey, hashBlocks, Sealer, sha256 } from '../../sealing/sealer.ts';
 import { fromBase64Url, toBase64Url } from '../../protocol/bytes.ts';
 import { packagedPieceId } from '../../protocol/piece-id.ts';
@@ -15,7 +15,7 @@ import { Channel, Host } from '../../simulator/ports/virtual-network.ts';
 import { transfer } from '../../simulator/ports/virtual-origin.ts';
 import { STREAM, VirtualServer } from '../../simulator/ports/virtual-server.ts';
 import { SwarmEngine } from '../engine.ts';
-import { OriginError } from '../origin.ts';
+import { OriginError } from '../../ports/origin.ts';
 
 export const BLOCK = 16 * 1024;
 export const MBIT = 1_000_000;

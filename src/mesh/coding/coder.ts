@@ -6,7 +6,7 @@ import type { GenerationState, Span } from '../../protocol/generations.ts';
 import type { CodedBlockMessage } from '../../protocol/peer-messages.ts';
 import type { Neighbour } from '../neighbours/neighbour.ts';
 import { blockLength, type Piece } from '../store/piece.ts';
-import type { MeshPorts } from '../ports.ts';
+import type { MeshPorts } from '../../ports/ports.ts';
 import type { Store, Verdict } from '../store/store.ts';
 
 export const CODING_MODES = ['auto', 'on', 'off'] as const;

@@ -1,7 +1,7 @@
 import { type BlockSet, countBlocks, EVERY_BLOCK } from '../../protocol/block-set.ts';
 import type { FlowMessage } from '../../protocol/peer-messages.ts';
 import type { Neighbour } from '../neighbours/neighbour.ts';
-import type { Clock } from '../ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 
 /** A sender who has refused or ended a flow has no upload to spare, and is not asked for another for this long. */
 const REST_MS = 5000;

@@ -4,7 +4,7 @@ import type { Profile } from '../../protocol/profile.ts';
 import type { Candidate } from '../../protocol/signaling-messages.ts';
 import type { Neighbour } from '../neighbours/neighbour.ts';
 import { type Neighbourhood, WANTED_LINKS } from './neighbourhood.ts';
-import type { Clock } from '../ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 
 /** A link that has carried media within this time is kept, whoever is at its other end. */
 const IN_USE_MS = 10_000;

@@ -2,7 +2,7 @@ import { PEER_VERSION, type PeerMessage } from '../../protocol/peer-messages.ts'
 import type { Candidate, ViewerMessage, WelcomeMessage } from '../../protocol/signaling-messages.ts';
 import { Neighbour } from '../neighbours/neighbour.ts';
 import { setBounded } from '../set-bounded.ts';
-import type { MeshPorts } from '../ports.ts';
+import type { MeshPorts } from '../../ports/ports.ts';
 
 /** A viewer offers links until it has this many. Newcomers' offers bring the average to about twice that. */
 export const WANTED_LINKS = 10;

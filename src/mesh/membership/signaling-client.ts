@@ -5,7 +5,7 @@ import {
   SIGNALING_VERSION,
   type ViewerMessage,
 } from '../../protocol/signaling-messages.ts';
-import type { MeshPorts, Socket } from '../ports.ts';
+import type { MeshPorts, Socket } from '../../ports/ports.ts';
 
 const FIRST_RETRY_MS = 500;
 const MAX_RETRY_MS = 8000;

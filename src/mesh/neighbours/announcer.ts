@@ -1,6 +1,6 @@
 import { type MapEntry, MAX_MAP_ENTRIES, type PeerMessage, unsealedEntry } from '../../protocol/peer-messages.ts';
 import type { Alarm, Alarms } from '../alarms.ts';
-import type { Clock } from '../ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 import type { Piece } from '../store/piece.ts';
 import type { Store } from '../store/store.ts';
 import type { Neighbour } from './neighbour.ts';

@@ -4,7 +4,7 @@ import type { Seal } from '../../protocol/seal.ts';
 import type { Coder } from '../coding/coder.ts';
 import type { Inflows } from '../flows/inflows.ts';
 import type { Neighbourhood } from '../membership/neighbourhood.ts';
-import type { Clock } from '../ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 import type { Receiver } from '../receiver.ts';
 import type { Piece } from '../store/piece.ts';
 import type { Store, Verdict } from '../store/store.ts';

@@ -1,6 +1,6 @@
 import type { StatusMessage } from '../../protocol/peer-messages.ts';
 import type { Profile } from '../../protocol/profile.ts';
-import type { Link } from '../ports.ts';
+import type { Link } from '../../ports/ports.ts';
 import { Allowance } from './allowance.ts';
 import { BufferMap } from './buffer-map.ts';
 import { LinkDelay } from './link-delay.ts';

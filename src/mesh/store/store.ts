@@ -5,7 +5,7 @@ import { sealTag, UNKNOWN_HOPS } from '../../protocol/peer-messages.ts';
 import { type PieceId, pieceKey, shortHash } from '../../protocol/piece-id.ts';
 import { type Seal, signatureOf, vouchedBytes } from '../../protocol/seal.ts';
 import { blockLength, Piece } from './piece.ts';
-import type { Checker } from '../ports.ts';
+import type { Checker } from '../../ports/ports.ts';
 
 export const MAX_STORE_BYTES = 96 * 1024 * 1024;
 export const MAX_STORED_PIECES = 2048;

@@ -1,6 +1,6 @@
 import type { PongMessage } from '../../protocol/peer-messages.ts';
 import type { Neighbour } from '../neighbours/neighbour.ts';
-import type { Clock } from '../ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 
 /** The queueing that uploads may add to the household's uplink. */
 const TARGET_MS = 60;

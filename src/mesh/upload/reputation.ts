@@ -2,7 +2,7 @@ import { bestForwarders } from '../../adaptation/give-to-get.ts';
 import { NEWCOMER_LEAD_MS } from '../../adaptation/newcomer-priority.ts';
 import type { StatusMessage } from '../../protocol/peer-messages.ts';
 import type { Neighbour } from '../neighbours/neighbour.ts';
-import type { Clock } from '../ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 import type { Receiver } from '../receiver.ts';
 
 /** Give-to-Get's round. */

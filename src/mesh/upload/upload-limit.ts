@@ -1,6 +1,6 @@
 import type { BackOff } from './back-off.ts';
 import { PeakRate } from '../peak-rate.ts';
-import type { Clock } from '../ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 
 /** How much unused time may be made up at once. */
 const BURST_MS = 50;

@@ -3,7 +3,7 @@ import { MAX_GENERATION_BLOCKS, type Span } from '../../protocol/generations.ts'
 import type { Alarm, Alarms } from '../alarms.ts';
 import type { Coder } from '../coding/coder.ts';
 import type { Neighbour } from '../neighbours/neighbour.ts';
-import { type Clock, LINK_LOW_WATER_BYTES } from '../ports.ts';
+import { type Clock, LINK_LOW_WATER_BYTES } from '../../ports/ports.ts';
 import { blockLength, type Piece } from '../store/piece.ts';
 import { Handovers } from './handovers.ts';
 import type { UploadLimit } from './upload-limit.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { LAYER_POLICY_NAMES } from '../adaptation-options.ts';
+import { LAYER_POLICY_NAMES } from '../player/adaptation-options.ts';
 import { VirtualViewer } from './testing/virtual-viewer.ts';
 
 const repeats = ({ requests }) =>

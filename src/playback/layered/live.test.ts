@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { OriginError } from '../../delivery/origin.ts';
+import { OriginError } from '../../ports/origin.ts';
 import { readLayeredMpd } from '../../format/read-mpd.ts';
 import { asLive, layeredMpd, MPD_URL } from '../../format/testing/layered-mpd.ts';
 import { VirtualClock } from '../../simulator/ports/virtual-clock.ts';
-import { LiveChannel } from './live-channel.ts';
+import { LiveChannel } from './live/live-channel.ts';
 import { VirtualViewer } from './testing/virtual-viewer.ts';
 
 const STARTED_AT_MS = 1.8e12;

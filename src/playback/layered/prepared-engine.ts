@@ -1,6 +1,6 @@
 import { fetchOrigin } from '../../browser/fetch-origin.ts';
 import type { Engine } from '../../delivery/engine-api.ts';
-import type { Requests } from '../requests.ts';
+import type { Requests } from '../http/requests.ts';
 import type { LayeredEngine } from './ports.ts';
 
 /** An engine that is given each piece's final URL, and reaches the origin with the site's headers and credentials. */

@@ -1,12 +1,12 @@
 import type { LayeredManifest } from '../../format/layered-manifest.ts';
 import { ManifestError } from '../../format/manifest-error.ts';
 import { readLayeredMpd } from '../../format/read-mpd.ts';
-import { fetchManifest } from '../fetch-manifest.ts';
-import { shownUrl } from '../origin-failure.ts';
-import type { FetchedManifest } from '../pipeline.ts';
-import { PlayerError } from '../player-error.ts';
-import type { Requests } from '../requests.ts';
-import { ATTEMPTS_IN_PLAYBACK } from '../retry.ts';
+import { fetchManifest } from '../http/fetch-manifest.ts';
+import { shownUrl } from '../http/origin-failure.ts';
+import type { FetchedManifest } from '../player/pipeline.ts';
+import { PlayerError } from '../player/player-error.ts';
+import type { Requests } from '../http/requests.ts';
+import { ATTEMPTS_IN_PLAYBACK } from '../http/retry.ts';
 
 export function readLayeredManifest({ text, url }: FetchedManifest): LayeredManifest | undefined {
   try {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { OriginError } from '../../delivery/origin.ts';
+import { OriginError } from '../../ports/origin.ts';
 import { VirtualViewer } from './testing/virtual-viewer.ts';
 
 const answer = (status, retryAfterMs?) => new OriginError('', status, retryAfterMs);

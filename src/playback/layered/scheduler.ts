@@ -1,13 +1,13 @@
 import type { Layer, LayeredManifest, Track } from '../../format/layered-manifest.ts';
-import type { Clock } from '../../mesh/ports.ts';
-import type { Adaptation } from '../adaptation-options.ts';
-import type { PlayerError } from '../player-error.ts';
-import { Feed } from './feed.ts';
-import { Finisher } from './finisher.ts';
-import { LiveHold } from './live-hold.ts';
-import { Picker } from './picker.ts';
+import type { Clock } from '../../ports/ports.ts';
+import type { Adaptation } from '../player/adaptation-options.ts';
+import type { PlayerError } from '../player/player-error.ts';
+import { Feed } from './buffer/feed.ts';
+import { Finisher } from './buffer/finisher.ts';
+import { LiveHold } from './live/live-hold.ts';
+import { Picker } from './quality/picker.ts';
 import type { Device, LayeredEngine, LiveSource, Playhead, Sink } from './ports.ts';
-import type { SlotContext } from './slot.ts';
+import type { SlotContext } from './buffer/slot.ts';
 
 /** A stalled or paused playhead reports nothing, yet live moves on and links change. */
 const REVIEW_MS = 250;

@@ -1,5 +1,5 @@
-import { DEFAULT_ADAPTATION } from '../../playback/adaptation-options.ts';
-import { LiveChannel } from '../../playback/layered/live-channel.ts';
+import { DEFAULT_ADAPTATION } from '../../playback/player/adaptation-options.ts';
+import { LiveChannel } from '../../playback/layered/live/live-channel.ts';
 import { Scheduler } from '../../playback/layered/scheduler.ts';
 import type { PlayerContext } from './player.ts';
 

@@ -1,8 +1,8 @@
 import { SETTLED_MS } from '../../adaptation/newcomer-priority.ts';
 import type { Layer, LayeredManifest, Track } from '../../format/layered-manifest.ts';
 import { durationOf, type Segment } from '../../format/segments.ts';
-import type { Playhead } from '../../playback/adapter/runway.ts';
-import { type Segment as SharedSegment, SharedStream } from '../../playback/adapter/shared-stream.ts';
+import type { Playhead } from '../../playback/stock/adapter/runway.ts';
+import { type Segment as SharedSegment, SharedStream } from '../../playback/stock/adapter/shared-stream.ts';
 import type { PlayerContext } from './player.ts';
 import { StockLadder } from './stock-ladder.ts';
 import { StockLoader } from './stock-loader.ts';

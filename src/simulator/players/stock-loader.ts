@@ -1,5 +1,5 @@
-import type { LoadedSegment } from '../../playback/adapter/player-transfers.ts';
-import type { SegmentLoad } from '../../playback/adapter/shared-stream.ts';
+import type { LoadedSegment } from '../../playback/stock/adapter/player-transfers.ts';
+import type { SegmentLoad } from '../../playback/stock/adapter/shared-stream.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import type { ByteRange } from '../../protocol/canonical-url.ts';
 import type { PlayerContext } from './player.ts';
@@ -10,7 +10,7 @@ import type { WholeBodies } from './whole-bodies.ts';
 /** One reason for all, since an error for each segment would be costly. */
 const ENDED = new Error('The load has ended.');
 
-/** The load of one segment, and what hls.js is shown of it. It follows `src/playback/hls/piece-loader.ts`. */
+/** The load of one segment, and what hls.js is shown of it. It follows `src/playback/stock/hls/piece-loader.ts`. */
 export class StockLoader {
   private readonly aborter = new AbortController();
   /** Absent while the engine holds the segment back. */

@@ -1,5 +1,5 @@
 import type { Layer, LayeredManifest, Track } from '../../format/layered-manifest.ts';
-import type { Clock } from '../../mesh/ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 import type { Playhead } from '../../playback/layered/ports.ts';
 import { VirtualSink } from './virtual-sink.ts';
 

@@ -1,5 +1,5 @@
 import type { Engine } from '../../delivery/engine-api.ts';
-import type { Origin } from '../../delivery/origin.ts';
+import type { Origin } from '../../ports/origin.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import type { WholeAnswer, WholeRequest } from '../ports/virtual-origin.ts';
 import type { PlayerContext } from './player.ts';

@@ -1,4 +1,4 @@
-import type { Socket, SocketEvents } from '../../mesh/ports.ts';
+import type { Socket, SocketEvents } from '../../ports/ports.ts';
 import type { Line } from './line.ts';
 import type { VirtualClock } from './virtual-clock.ts';
 import type { Host } from './virtual-network.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { LINK_LOW_WATER_BYTES } from '../../mesh/ports.ts';
+import { LINK_LOW_WATER_BYTES } from '../../ports/ports.ts';
 import { packagedPieceId } from '../../protocol/piece-id.ts';
 import { mean } from '../figures/statistics.ts';
 import { seededRandom } from './seeded-random.ts';

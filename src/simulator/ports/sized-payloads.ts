@@ -1,8 +1,8 @@
 import { sha256 } from '../../sealing/sealer.ts';
 import { multiplyAdd } from '../../coding/field.ts';
 import type { Kernel } from '../../coding/kernel.ts';
-import type { Payloads } from '../../mesh/payloads.ts';
-import type { Checker } from '../../mesh/ports.ts';
+import type { Payloads } from '../../ports/payloads.ts';
+import type { Checker } from '../../ports/ports.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import { MAX_BLOCK_BYTES, MAX_PIECE_BYTES, MIN_BLOCK_BYTES } from '../../protocol/seal.ts';
 

@@ -1,4 +1,4 @@
-import { type Link, LINK_LOW_WATER_BYTES, type LinkEvents } from '../../mesh/ports.ts';
+import { type Link, LINK_LOW_WATER_BYTES, type LinkEvents } from '../../ports/ports.ts';
 import { writePeerMessage } from '../../protocol/peer-codec.ts';
 import type { PeerMessage } from '../../protocol/peer-messages.ts';
 import type { Transport } from './transports.ts';

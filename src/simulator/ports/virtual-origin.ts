@@ -1,5 +1,5 @@
 import type { BlockHashes, Sealer } from '../../sealing/sealer.ts';
-import type { OriginRequest } from '../../delivery/origin.ts';
+import type { OriginRequest } from '../../ports/origin.ts';
 import type { Bytes } from '../../protocol/bytes.ts';
 import { packagedPieceId } from '../../protocol/piece-id.ts';
 import { blockBytesFor, MAX_BLOCK_BYTES } from '../../protocol/seal.ts';

@@ -3,7 +3,7 @@ import { type Member, MemoryRooms } from '../../../signaling/rooms/rooms.ts';
 import type { BlockHashes, Sealer } from '../../sealing/sealer.ts';
 import { sha256 } from '../../sealing/sealer.ts';
 import { parseViewerMessage } from '../../../signaling/connection/viewer-messages.ts';
-import type { Socket, SocketEvents } from '../../mesh/ports.ts';
+import type { Socket, SocketEvents } from '../../ports/ports.ts';
 import { type Bytes, toBase64Url } from '../../protocol/bytes.ts';
 import { canonicalSource, exactSource } from '../../protocol/canonical-url.ts';
 import { variantOf } from '../../protocol/piece-id.ts';

@@ -1,4 +1,4 @@
-import { LAYER_POLICY_NAMES, RENDITION_POLICY_NAMES } from '../../playback/adaptation-options.ts';
+import { LAYER_POLICY_NAMES, RENDITION_POLICY_NAMES } from '../../playback/player/adaptation-options.ts';
 import { MAX_PIECE_BYTES } from '../../protocol/seal.ts';
 import { ownKbps, qualitiesOf, trackRates } from '../stream.ts';
 import type { Setup } from './schema.ts';

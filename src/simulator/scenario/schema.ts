@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { CODING_MODES } from '../../mesh/coding/coder.ts';
-import { ADAPTATION_CHOICES, MAX_PIECES_TO_SWITCH_UP } from '../../playback/adaptation-options.ts';
+import { ADAPTATION_CHOICES, MAX_PIECES_TO_SWITCH_UP } from '../../playback/player/adaptation-options.ts';
 import { MAX_SECONDS, MAX_SEED, MAX_SEEDS, MAX_VIEWERS } from './limits.ts';
 
 const SCENARIO_VERSION = 1;

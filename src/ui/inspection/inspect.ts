@@ -1,8 +1,8 @@
 import { SwarmEngine } from '../../delivery/engine.ts';
 import type { Delivered, PieceRequest } from '../../delivery/piece-request.ts';
 import { setBounded } from '../../mesh/set-bounded.ts';
-import { assemblePlayer } from '../../playback/create-player.ts';
-import type { Player, PlayerOptions } from '../../playback/player-api.ts';
+import { assemblePlayer } from '../../playback/player/create-player.ts';
+import type { Player, PlayerOptions } from '../../playback/player/player-api.ts';
 
 /** Three minutes of nine layers and audio. */
 const MAX_PIECES = 900;

@@ -1,6 +1,6 @@
 import type { Ports } from '../../delivery/engine.ts';
-import type { Origin, OriginRequest } from '../../delivery/origin.ts';
-import { type Clock, type Link, LINK_LOW_WATER_BYTES, type LinkEvents } from '../../mesh/ports.ts';
+import type { Origin, OriginRequest } from '../../ports/origin.ts';
+import { type Clock, type Link, LINK_LOW_WATER_BYTES, type LinkEvents } from '../../ports/ports.ts';
 import { encodePeerMessage } from '../../protocol/peer-codec.ts';
 import type { PeerMessage } from '../../protocol/peer-messages.ts';
 import { Lane, SLICE_BYTES, Throttle } from './throttle.ts';

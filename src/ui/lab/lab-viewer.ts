@@ -1,9 +1,9 @@
 import { browserClock } from '../../browser/clock.ts';
 import { fetchOrigin } from '../../browser/fetch-origin.ts';
 import { type Ports, SwarmEngine } from '../../delivery/engine.ts';
-import type { AdaptationOptions } from '../../playback/adaptation-options.ts';
-import { assemblePlayer } from '../../playback/create-player.ts';
-import type { Player, PlayerOptions, PlayerStats } from '../../playback/player-api.ts';
+import type { AdaptationOptions } from '../../playback/player/adaptation-options.ts';
+import { assemblePlayer } from '../../playback/player/create-player.ts';
+import type { Player, PlayerOptions, PlayerStats } from '../../playback/player/player-api.ts';
 import { Inspection } from '../inspection/inspect.ts';
 import { viewSwarm } from '../inspection/swarm-view.ts';
 import { Faults } from './faults.ts';

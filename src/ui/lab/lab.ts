@@ -1,4 +1,4 @@
-import type { PlayerOptions, PlayerStats } from '../../playback/player-api.ts';
+import type { PlayerOptions, PlayerStats } from '../../playback/player/player-api.ts';
 import type { Settings } from '../page/address.ts';
 import { formatBitRate } from '../page/units.ts';
 import { LabViewer, type ViewerHost } from './lab-viewer.ts';

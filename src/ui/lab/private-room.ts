@@ -1,4 +1,4 @@
-import type { MeshPorts, Socket, SocketEvents } from '../../mesh/ports.ts';
+import type { MeshPorts, Socket, SocketEvents } from '../../ports/ports.ts';
 import { toBase64Url } from '../../protocol/bytes.ts';
 import { shortHash } from '../../protocol/piece-id.ts';
 import type { JoinMessage } from '../../protocol/signaling-messages.ts';

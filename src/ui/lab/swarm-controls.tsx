@@ -1,6 +1,6 @@
 import { type ReactElement, type Ref, useState } from 'react';
 import { CODING_MODES } from '../../mesh/coding/coder.ts';
-import { LAYER_POLICY_NAMES, RENDITION_POLICY_NAMES } from '../../playback/adaptation-options.ts';
+import { LAYER_POLICY_NAMES, RENDITION_POLICY_NAMES } from '../../playback/player/adaptation-options.ts';
 import { LIVE_SRC, SAMPLE_SRC } from '../page/address.ts';
 import { Choice } from './choice.tsx';
 import { type Lab, type LabState, MAX_VIEWERS } from './lab.ts';

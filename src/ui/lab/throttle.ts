@@ -1,4 +1,4 @@
-import type { Clock } from '../../mesh/ports.ts';
+import type { Clock } from '../../ports/ports.ts';
 
 /** Lanes take turns by this much, so that none holds up the others for long. */
 export const SLICE_BYTES = 2048;

@@ -4,7 +4,7 @@ import {
   ADAPTATION_KEYS,
   DEFAULT_ADAPTATION,
   readAdaptation,
-} from '../../playback/adaptation-options.ts';
+} from '../../playback/player/adaptation-options.ts';
 import { adaptationFromText, complaintAbout, textName } from '../adaptation-text.ts';
 
 export const SAMPLE_SRC = '/sample/manifest.mpd';

@@ -1,4 +1,4 @@
-import type { PlayerError, PlayerErrorCode } from '../../playback/player-error.ts';
+import type { PlayerError, PlayerErrorCode } from '../../playback/player/player-error.ts';
 
 const PROBE_MS = 8000;
 

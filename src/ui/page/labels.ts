@@ -1,4 +1,4 @@
-import type { PipelineName, Quality } from '../../playback/player-api.ts';
+import type { PipelineName, Quality } from '../../playback/player/player-api.ts';
 import { describeQuality } from '../player/choices.ts';
 import { sayWith } from '../player/strings.ts';
 

@@ -1,5 +1,5 @@
 import { type ReactElement, useEffect, useState } from 'react';
-import type { Player, PlayerEvents } from '../../playback/player-api.ts';
+import type { Player, PlayerEvents } from '../../playback/player/player-api.ts';
 import type { Address } from './address.ts';
 import { diagnose, type Failure } from './failure.ts';
 import { usePolled } from './use-polled.ts';

@@ -1,5 +1,5 @@
 import { type ReactElement, type ReactNode, useCallback, useEffect, useState } from 'react';
-import type { Player as PlayerHandle, PlayerEvents } from '../../playback/player-api.ts';
+import type { Player as PlayerHandle, PlayerEvents } from '../../playback/player/player-api.ts';
 import { createInspectedPlayer, inspect, type Inspection } from '../inspection/inspect.ts';
 import { playerComponent } from '../player/react-player.tsx';
 import { signalingBeside } from '../signaling-url.ts';

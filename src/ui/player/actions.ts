@@ -1,4 +1,4 @@
-import type { LiveRange } from '../../playback/player-api.ts';
+import type { LiveRange } from '../../playback/player/player-api.ts';
 import type { Media } from './media-state.ts';
 import type { Scene } from './scene.ts';
 

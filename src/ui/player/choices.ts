@@ -1,4 +1,4 @@
-import type { MediaTrack, Quality } from '../../playback/player-api.ts';
+import type { MediaTrack, Quality } from '../../playback/player/player-api.ts';
 import { type Actions, SPEEDS } from './actions.ts';
 import type { Scene } from './scene.ts';
 import type { Say } from './strings.ts';

@@ -1,8 +1,8 @@
-import { ADAPTATION_KEYS, type AdaptationOptions } from '../../playback/adaptation-options.ts';
-import { tokenFor } from '../../playback/engine-slot.ts';
-import type { Player, PlayerEvents, PlayerOptions } from '../../playback/player-api.ts';
-import type { PlayerError } from '../../playback/player-error.ts';
-import type { RequestHook } from '../../playback/request-options.ts';
+import { ADAPTATION_KEYS, type AdaptationOptions } from '../../playback/player/adaptation-options.ts';
+import { tokenFor } from '../../playback/sharing/engine-slot.ts';
+import type { Player, PlayerEvents, PlayerOptions } from '../../playback/player/player-api.ts';
+import type { PlayerError } from '../../playback/player/player-error.ts';
+import type { RequestHook } from '../../playback/http/request-options.ts';
 import { LazyControls } from './lazy-controls.ts';
 import { addStyles, make, set } from './dom.ts';
 import styles from './frame.css?inline';

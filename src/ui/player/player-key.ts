@@ -1,5 +1,5 @@
-import { ADAPTATION_KEYS } from '../../playback/adaptation-options.ts';
-import type { PlayerOptions } from '../../playback/player-api.ts';
+import { ADAPTATION_KEYS } from '../../playback/player/adaptation-options.ts';
+import type { PlayerOptions } from '../../playback/player/player-api.ts';
 import { complaintAbout } from '../adaptation-text.ts';
 
 export const SHARING_KEYS = ['sharing', 'maxUploadBitsPerSecond'] as const;

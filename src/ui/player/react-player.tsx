@@ -11,7 +11,7 @@ import {
   useLayoutEffect,
   useRef,
 } from 'react';
-import type { Player as PlayerHandle, PlayerOptions } from '../../playback/player-api.ts';
+import type { Player as PlayerHandle, PlayerOptions } from '../../playback/player/player-api.ts';
 import { Frame, type FrameEvents, type PlayerFactory } from './frame.ts';
 import { playerKey } from './player-key.ts';
 import type { PlayerStrings } from './strings.ts';

@@ -1,5 +1,5 @@
-import type { Player } from '../../playback/player-api.ts';
-import type { PlayerError } from '../../playback/player-error.ts';
+import type { Player } from '../../playback/player/player-api.ts';
+import type { PlayerError } from '../../playback/player/player-error.ts';
 import type { Say } from './strings.ts';
 
 /** What the frame lets its overlays see and do. The player in it changes with the stream. */

@@ -2,7 +2,7 @@ import 'media-chrome/dist/media-time-range.js';
 import 'media-chrome/dist/media-volume-range.js';
 import type { MediaTimeRange, MediaVolumeRange } from 'media-chrome';
 import { formatTime } from 'media-chrome/dist/utils/time.js';
-import { bufferSeconds } from '../../playback/element-figures.ts';
+import { bufferSeconds } from '../../playback/player/element-figures.ts';
 import type { Actions } from './actions.ts';
 import { make, set, setText } from './dom.ts';
 import type { Part, Scene } from './scene.ts';

@@ -1,4 +1,4 @@
-import type { PlayerErrorCode } from '../../playback/player-error.ts';
+import type { PlayerErrorCode } from '../../playback/player/player-error.ts';
 import { button, make, set, setText } from './dom.ts';
 import { isLoading, type Part, type Scene } from './scene.ts';
 

@@ -1,4 +1,4 @@
-import type { PlayerErrorCode } from '../../playback/player-error.ts';
+import type { PlayerErrorCode } from '../../playback/player/player-error.ts';
 
 const ENGLISH = {
   player: 'Video player',

@@ -2,7 +2,7 @@ import { readLayeredMpd } from '../../../format/read-mpd.ts';
 import { layeredMpd, MPD_URL } from '../../../format/testing/layered-mpd.ts';
 import { VirtualVideo } from '../../../simulator/players/virtual-video.ts';
 import { VirtualClock } from '../../../simulator/ports/virtual-clock.ts';
-import { DEFAULT_ADAPTATION } from '../../adaptation-options.ts';
+import { DEFAULT_ADAPTATION } from '../../player/adaptation-options.ts';
 import { Scheduler } from '../scheduler.ts';
 
 const TICK_MS = 50;

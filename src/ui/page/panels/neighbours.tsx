@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { Player } from '../../../playback/player-api.ts';
+import type { Player } from '../../../playback/player/player-api.ts';
 import type { Inspection } from '../../inspection/inspect.ts';
 import { type FlowView, type NeighbourView, viewSwarm } from '../../inspection/swarm-view.ts';
 import { formatBitRate, formatBytes } from '../units.ts';

@@ -1,4 +1,4 @@
-import type { Quality } from '../../../playback/player-api.ts';
+import type { Quality } from '../../../playback/player/player-api.ts';
 import type { PieceRecord } from '../../inspection/inspect.ts';
 import { qualityLabel } from '../labels.ts';
 

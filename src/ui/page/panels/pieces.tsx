@@ -1,5 +1,5 @@
 import { type CSSProperties, memo, type ReactElement } from 'react';
-import type { Player } from '../../../playback/player-api.ts';
+import type { Player } from '../../../playback/player/player-api.ts';
 import type { Inspection, PieceRecord } from '../../inspection/inspect.ts';
 import { formatBytes, formatClock } from '../units.ts';
 import { usePolled } from '../use-polled.ts';

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { Player } from '../../../playback/player-api.ts';
+import type { Player } from '../../../playback/player/player-api.ts';
 import { FORMAT_NAMES } from '../labels.ts';
 import { formatBitRate, formatBytes, formatSeconds } from '../units.ts';
 import { usePolled } from '../use-polled.ts';

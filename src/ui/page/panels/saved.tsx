@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { Player, PlayerStats } from '../../../playback/player-api.ts';
+import type { Player, PlayerStats } from '../../../playback/player/player-api.ts';
 import { formatBytes } from '../units.ts';
 import { usePolled } from '../use-polled.ts';
 import { TrafficFigures } from './figures.tsx';

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react';
-import { MAX_PIECES_TO_SWITCH_UP, RENDITION_POLICY_NAMES } from '../../../playback/adaptation-options.ts';
-import type { Player } from '../../../playback/player-api.ts';
+import { MAX_PIECES_TO_SWITCH_UP, RENDITION_POLICY_NAMES } from '../../../playback/player/adaptation-options.ts';
+import type { Player } from '../../../playback/player/player-api.ts';
 import type { Settings } from '../address.ts';
 import { qualityLabel } from '../labels.ts';
 import { usePolled } from '../use-polled.ts';

@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { Player } from '../../../playback/player-api.ts';
+import type { Player } from '../../../playback/player/player-api.ts';
 import { formatBitRate } from '../units.ts';
 import { TrafficFigures } from './figures.tsx';
 import { bitsPerSecondAt, RATE_MS, useReadings } from './readings.ts';
