@@ -25,8 +25,9 @@ for (const { variant, changes, config } of VARIANTS) {
     const program = findMediaMtx();
     test.skip(!program, NO_MEDIAMTX);
     const { src, origin, sent } = closeAfter(await startBroadcast(program!, variant));
-    // MediaMTX answers once it has segments.
-    await fetch(src);
+    // MediaMTX fills a young stream's playlist with gaps, and a player that starts in one shows nothing.
+    const playlistUrl = new URL(/^[^#\n].*$/m.exec(await (await fetch(src)).text())![0], src);
+    await expect.poll(async () => (await fetch(playlistUrl)).text(), { timeout: 40_000 }).not.toContain('#EXT-X-GAP');
 
     const { stdout } = await promisify(execFile)(process.execPath, [CLI, 'doctor', src, '--port', '0', '--json']);
     const { findings, command } = JSON.parse(stdout);

@@ -27,7 +27,13 @@ const LIBRARIES = {
   },
   'dash.js': {
     entry: 'v.mpd',
-    shortBuffer: { streaming: { buffer: { bufferTimeDefault: 6, bufferTimeAtTopQuality: 6 } } },
+    shortBuffer: {
+      streaming: {
+        buffer: { bufferTimeDefault: 6, bufferTimeAtTopQuality: 6 },
+        // dash.js takes an answer as fast as loopback's for a cached one, and would measure nothing.
+        cacheLoadThresholds: { video: 0 },
+      },
+    },
     topOverlay: () => '2',
     limits: '(({ abr, buffer }) => [abr.maxBitrate, buffer.fastSwitchEnabled])(player.getSettings().streaming)',
     names: ['0', '1', '2'],

@@ -20,11 +20,11 @@ test('τ = 0 goes by quality alone, and τ = 3 by class alone', () => {
   expect(rankNeighbours(3, [byQuality, byClass], 3)[0]).toBe(byClass);
 });
 
-test('wants five of its overlay, two of each adjacent one and two others, and the earliest among equals', () => {
+test('wants eight of its overlay, two of each adjacent one and two others, and the earliest among equals', () => {
   const known = Array.from({ length: 50 }, (_, place) => ({
     place,
     ...viewer(1, 1, [7, 8, 9, 10, undefined][place % 5]),
   }));
   const wanted = [...wantedNeighbours(viewer(1, 1, 8).profile, [7, 9], known)];
-  expect(wanted.map(({ place }) => place)).toEqual([1, 6, 11, 16, 21, 0, 5, 2, 7, 3, 4]);
+  expect(wanted.map(({ place }) => place)).toEqual([1, 6, 11, 16, 21, 26, 31, 36, 0, 5, 2, 7, 3, 4]);
 });

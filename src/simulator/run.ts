@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Audience, type Counts } from './audience.ts';
 import { pieceUrl, VirtualSwarm } from './ports/virtual-swarm.ts';
@@ -34,6 +35,8 @@ export interface Log {
 }
 
 export async function run(setup: Setup, seed: number, onSecond?: () => void): Promise<Log> {
+  // A player has dozens of pieces waiting on one signal, which Node would report as a leak.
+  setMaxListeners(0);
   const { network, origin, viewers } = setup;
   const seconds = Math.ceil(setup.seconds);
   const fromSeconds = Math.floor(Math.min(setup.warmUpSeconds, seconds / 2));

@@ -74,7 +74,11 @@ export class Rates {
   }
 
   endTransfer(): void {
-    if (!--this.transfers) this.endSpell(this.clock.nowMs());
+    const nowMs = this.clock.nowMs();
+    // Tracks' transfers can overlap for long, and the first figure must not wait for a pause.
+    if (--this.transfers && this.originBitsPerSecond) return;
+    this.endSpell(nowMs);
+    if (this.transfers) this.beginSpell(nowMs);
   }
 
   fromOrigin(bytes: number): void {

@@ -75,7 +75,7 @@ export class Seats {
     const { parts = 1, stripes = EVERY_BLOCK } = (isArbitrated && this.shares.get(track)) || {};
     const waitMs = (passOnMs(standing) - passOnMs(best)) / Math.sqrt(parts) + STEP_MS * steps;
     const tooSlowMs = passOnMs(standing) + durationMs / 2;
-    const worstStanding = place.live && isArbitrated ? tooSlowMs / (tooSlowMs + durationMs) : 1;
+    const worstStanding = place.live && isArbitrated ? Math.max(standing, tooSlowMs / (tooSlowMs + durationMs)) : 1;
     const seat = hasGateway ? 'denied' : isArbitrated ? this.seatAt(place) : 'granted';
     return { waitMs, lateness: ahead / rivals.length, seat, stripes, worstStanding };
   }

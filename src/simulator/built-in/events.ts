@@ -8,7 +8,7 @@ export const LIVE_EVENT: ScenarioFile = {
   seconds: 300,
   warmUpSeconds: 40,
   stream: { renditionsKbps: [2500], segmentSeconds: 2, delaySeconds: 6 },
-  network: { latencyMs: 80, jitterMs: 10, connectMs: 500, linkFailureShare: 0 },
+  network: { latencyMs: 80, jitterMs: 10, lossPercent: 0.5, connectMs: 500, linkFailureShare: 0 },
   classes: TABLE_V,
   arrivals: [{ overSeconds: 20 }],
   stay: { meanSeconds: 1500 },
